@@ -1,0 +1,1 @@
+"""From a circuit to what runs it: devices, noise and output formats."""

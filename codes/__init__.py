@@ -1,0 +1,1 @@
+"""The code itself: its group, polynomials, check matrices and logical operators."""

@@ -1,0 +1,41 @@
+"""The errors and warnings that bbforge raises on purpose."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Input that bbforge cannot use. The message names the cause and the remedy."""
+
+
+class BBForgeWarning(UserWarning):
+    """A result is valid, but rests on something that the caller did not ask for."""
+
+
+def quoted(value: object, limit: int = 60) -> str:
+    """User input as it may appear in a message: on one line, escaped and cut short."""
+    text = repr(value)
+    return text if len(text) <= limit else f"{text[: limit - 4]}...{text[-1]}"
+
+
+def unknown(what: str, word: object, choices: Iterable[str]) -> InputError:
+    """The error for a `word` that is none of `choices`, with the likeliest one suggested."""
+    from difflib import get_close_matches
+
+    by_lower = {choice.lower(): choice for choice in choices}
+    close = get_close_matches(str(word)[:100].lower(), by_lower, n=1)
+    hint = f" Did you mean {by_lower[close[0]]}?" if close else ""
+    listing = f" Choose from {', '.join(by_lower.values())}." if len(by_lower) <= 20 else ""
+    return InputError(f"Unknown {what} {quoted(word)}.{hint}{listing}")
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the package {module.partition('.')[0]}, from the extra '{extra}'. "
+            f"In a clone of bbforge, run: pip install '.[{extra}]'"
+        ) from error

@@ -1,0 +1,35 @@
+"""Sizes past which input is refused. docs/limits.md lists them for users."""
+
+from numbers import Integral
+
+from bbforge.codes.errors import InputError, quoted
+
+MAX_DATA_QUBITS = 50_000
+MAX_LOGICAL_QUBITS = 2_000
+MAX_CYCLES = 100_000
+MAX_PROGRAM_STEPS = 10_000
+MAX_MEASUREMENTS = 20_000_000
+MAX_STORED_GATES = 20_000_000
+MAX_UNROLLED_GATES = 30_000_000
+MAX_TEXT_BYTES = 1 << 20
+MAX_DATA_BYTES = 64 << 20
+MAX_NESTING = 32
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """`value` as an int, refused unless it is a whole number from `low` to `high`."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    elif isinstance(value, str):
+        digits = value.strip().replace("−", "-")
+        if len(digits) < 20 and digits.removeprefix("-").isdecimal():
+            value = int(digits)
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}.")
+    return int(value)
+
+
+def at_most(what: str, count: int, limit: int, remedy: str) -> None:
+    """Refuse a job that would have more than `limit` of `what`."""
+    if count > limit:
+        raise InputError(f"This needs {count:,} {what}, and the limit is {limit:,}. {remedy}")

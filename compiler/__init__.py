@@ -1,0 +1,1 @@
+"""From a code and a program to a circuit: the IR, schedules, logical gates and detectors."""

@@ -1,0 +1,1 @@
+"""Where qubits and couplers go: planar layers, toric layouts and their figures."""
