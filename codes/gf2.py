@@ -69,6 +69,11 @@ class Span:
     def __contains__(self, vector: int) -> bool:
         return not self.reduce(vector)[0]
 
+    def copy(self) -> "Span":
+        twin = Span()
+        twin._rows = dict(self._rows)
+        return twin
+
     @property
     def pivots(self) -> list[int]:
         """The positions that are the highest one of some vector in the span."""
