@@ -1,0 +1,109 @@
+"""A code's layers and grid as one value, and its exports."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from bbforge.codes.code import BLOCKS, Code
+from bbforge.codes.errors import unknown
+from bbforge.codes.reading import FORMAT
+from bbforge.layouts.grid import Grid
+from bbforge.layouts.layers import Layer, split_layers
+from bbforge.layouts.splitting import find_split
+from bbforge.layouts.torus import grid_layout, toric_layouts
+
+if TYPE_CHECKING:
+    import networkx
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which planar layer each coupler of a code lies in, and where each qubit sits on the default grid."""
+
+    code: Code
+    split: str
+    layers: tuple[Layer, ...]
+    grid: Grid
+
+    @cached_property
+    def toric_layouts(self) -> tuple[Grid, ...]:
+        return toric_layouts(self.code)
+
+    def layer(self, name: str) -> Layer:
+        """The layer with this name: A, B or C."""
+        for layer in self.layers:
+            if layer.name == str(name).strip().upper():
+                return layer
+        raise unknown("layer", name, [layer.name for layer in self.layers])
+
+    def summary(self) -> dict[str, Any]:
+        """The layout's parameters as JSON values, with nothing listed per qubit."""
+        return {
+            "split": self.split,
+            "layers": {layer.name: _layer_summary(layer) for layer in self.layers},
+            "toric_layouts": [_lemma_parameters(grid) for grid in self.toric_layouts],
+            "grid": _grid_summary(self.grid),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of layout.json, which docs/layouts.md describes."""
+        return {
+            "format": FORMAT,
+            "spec": self.code.spec,
+            "split": self.split,
+            "layers": {layer.name: _layer_in_full(layer) for layer in self.layers},
+            "toric_layouts": [_grid_in_full(grid) for grid in self.toric_layouts],
+            "grid": _grid_in_full(self.grid) | {"folded": self.grid.folded.tolist()},
+        }
+
+    def to_networkx(self, layer: str | None = None) -> "networkx.Graph":
+        """The Tanner graph, or the layer with this name, on the qubits 0 to 2n - 1.
+
+        Nodes have `block`, `label` and `pos`, their place on the grid. Edges have `term` and `layer`.
+        """
+        import networkx
+
+        code, graph = self.code, networkx.Graph()
+        for qubit, position in enumerate(self.grid.coordinates.tolist()):
+            block = BLOCKS[qubit // code.group.size]
+            graph.add_node(qubit, block=block, label=code.label(qubit), pos=tuple(position))
+        for part in self.layers if layer is None else [self.layer(layer)]:
+            for term, edges in zip(part.terms, part.edges.reshape(-1, code.n, 2).tolist(), strict=True):
+                graph.add_edges_from(edges, term=term, layer=part.name)
+        return graph
+
+
+def make_layout(code: Code, split: str | None = None) -> Layout:
+    """The layers of `split`, by default the paper's, and the default grid."""
+    return Layout(code, find_split(code, split).name, split_layers(code, split), grid_layout(code))
+
+
+def _layer_summary(layer: Layer) -> dict[str, Any]:
+    return {"terms": list(layer.terms), "wheel_count": layer.wheel_count, "wheel_size": layer.wheel_size}
+
+
+def _layer_in_full(layer: Layer) -> dict[str, Any]:
+    wheels = [
+        {"outer": wheel.outer.tolist(), "inner": wheel.inner.tolist(), "spokes": wheel.spokes.tolist()}
+        for wheel in layer.wheels
+    ]
+    roles = {"ring_terms": list(layer.ring_terms), "spoke_term": layer.spoke_term}
+    return _layer_summary(layer) | roles | {"wheels": wheels}
+
+
+def _lemma_parameters(grid: Grid) -> dict[str, Any]:
+    indices = dict(zip("ijgh", grid.ijgh, strict=True)) if grid.ijgh else {}
+    return indices | {"mu": grid.mu, "lambda": grid.lam}
+
+
+def _grid_summary(grid: Grid) -> dict[str, Any]:
+    long_range = {term: list(offset) for term, offset in grid.long_range.items()}
+    return {"kind": grid.kind, **_lemma_parameters(grid), "shape": list(grid.shape), "long_range": long_range}
+
+
+def _grid_in_full(grid: Grid) -> dict[str, Any]:
+    return _grid_summary(grid) | {
+        "periods": [list(period) for period in grid.periods],
+        "offsets": {term: list(offset) for term, offset in grid.offsets.items()},
+        "coordinates": grid.coordinates.tolist(),
+    }
