@@ -1,0 +1,18 @@
+"""Figures of a layout and a schedule. Importing this package imports matplotlib, but never pyplot."""
+
+from matplotlib.figure import Figure
+
+from bbforge.layouts.figures.folded import folded_figure
+from bbforge.layouts.figures.layer import layer_figure
+from bbforge.layouts.figures.rendering import render
+from bbforge.layouts.figures.schedule import schedule_figure
+from bbforge.layouts.figures.torus import torus_figure
+from bbforge.layouts.layout import Layout
+
+__all__ = ["folded_figure", "layer_figure", "layout_figures", "render", "schedule_figure", "torus_figure"]
+
+
+def layout_figures(layout: Layout) -> dict[str, Figure]:
+    """The figures by file stem: `layer_A`, `layer_B`, `layer_C` if there is one, `torus` and `folded`."""
+    layers = {f"layer_{layer.name}": layer_figure(layer) for layer in layout.layers}
+    return layers | {"torus": torus_figure(layout), "folded": folded_figure(layout)}

@@ -1,0 +1,82 @@
+"""The colours, shapes and notation that all figures share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import matplotlib.style
+
+from bbforge.codes.code import Code
+from bbforge.codes.group import Monomial
+
+INK = "#1f2430"
+MUTED = "#5d6470"
+PANEL = "#f3f4f6"
+HIGHLIGHT = "#ffe680"
+
+
+@dataclass(frozen=True)
+class QubitStyle:
+    """`size` scales the marker so that all shapes look equally large."""
+
+    legend: str
+    marker: str
+    size: float
+    fill: str
+    outline: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """`dashes` are lengths on and off in line widths; without any the line is solid."""
+
+    colour: str
+    dashes: tuple[float, ...] = ()
+
+    @property
+    def linestyle(self) -> tuple[float, tuple[float, ...] | None]:
+        return 0, self.dashes or None
+
+
+# Blue and orange are Okabe and Ito's. Checks differ in shape and lightness, and layers in their dashes.
+QUBITS = {
+    "L": QubitStyle("L data", "o", 1.0, "#0072b2", "#004e7a", "white"),
+    "R": QubitStyle("R data", "o", 1.0, "#f0a81e", "#a87200", INK),
+    "X": QubitStyle("X check", "s", 0.88, "#434a57", INK, "white"),
+    "Z": QubitStyle("Z check", "D", 0.84, "white", INK, INK),
+}
+LAYERS = {"A": Stroke("#aa3377", (2.0, 1.0)), "B": Stroke("#1b9470"), "C": Stroke("#332288", (0.9, 0.9))}
+
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹", "^*")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_LONGEST_NAME = 32
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """matplotlib's defaults whatever the user's settings are, with fixed SVG ids. Undone on leaving."""
+    with matplotlib.style.context(["default", {"svg.hashsalt": "bbforge", "text.parse_math": False}]):
+        yield
+
+
+def monomial_text(monomial: Monomial) -> str:
+    """Such as x²y."""
+    return str(monomial).translate(_SUPERSCRIPTS) if monomial.index else "1"
+
+
+def term_text(term: str) -> str:
+    """Such as A₂."""
+    return term.translate(_SUBSCRIPTS)
+
+
+def term_definition(code: Code, term: str) -> str:
+    """Such as A₃ = y²."""
+    return f"{term_text(term)} = {monomial_text(code.terms[term])}"
+
+
+def code_text(code: Code) -> str:
+    """The code's name and parameters, with a long name cut short."""
+    if code.name and len(code.name) > _LONGEST_NAME:
+        return f"{code.name[: _LONGEST_NAME - 1]}…{str(code).removeprefix(code.name)}"
+    return str(code)
