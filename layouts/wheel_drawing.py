@@ -34,12 +34,13 @@ def wheel_positions(layer: Layer) -> Floats:
 def _wheel(length: int) -> Floats:
     """Shape (2, length, 2): the outer and the inner ring of one wheel."""
     if length == 2:
-        return _SPOKE * np.array([[[0.0, 1.0], [1.0, 1.0]], [[0.0, 0.0], [1.0, 0.0]]])
+        return np.array([[[0, _SPOKE], [_SPOKE, _SPOKE]], [[0, 0], [_SPOKE, 0]]])
     if length > _LONGEST_CIRCLE:
         return _band(length)
     angles = 2 * pi * np.arange(length) / length
     inner = 0.5 / sin(pi / length)
-    return np.multiply.outer([inner + _SPOKE, inner], np.column_stack([np.sin(angles), np.cos(angles)]))
+    circle = np.column_stack([np.sin(angles), np.cos(angles)])
+    return np.stack([(inner + _SPOKE) * circle, inner * circle])
 
 
 def _band(length: int) -> Floats:

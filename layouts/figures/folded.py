@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bbforge.codes.code import PAULIS
-from bbforge.layouts.figures.grid_view import DIAMETER, GridView
+from bbforge.layouts.figures.grid_view import GridView
 from bbforge.layouts.figures.sheet import arcs
 from bbforge.layouts.figures.style import house_style
 from bbforge.layouts.layout import Layout
@@ -32,10 +32,9 @@ def folded_figure(layout: Layout) -> Figure:
         caption += " Long-range couplers are drawn for one X check."
     sheet = view.sheet("folded flat", caption)
     for term, (start, end) in short.items():
-        # Both halves of a fold run the same way round the torus, so one sense of bend parts them.
+        # The two halves of a fold run in opposite directions, so one sense of bend parts them.
         forwards = np.repeat([1, -1], code.group.size) * sum(grid.offsets[term])
         bulge = np.where(lengths[term] > 1, _BULGE, 0.0) * forwards
         sheet.lines(arcs(start, end, bulge), view.strokes[term], min(1.1, sheet.unit / 22))
-    sheet.qubits(code, positions, DIAMETER)
-    view.mark_long_range(sheet, positions)
+    view.qubits(sheet, positions)
     return sheet.figure

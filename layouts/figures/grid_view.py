@@ -3,21 +3,24 @@
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.patches import Rectangle
 
 from bbforge.codes.arrays import Floats, Ints
-from bbforge.layouts.figures.sheet import Sheet, arcs, line_key, new_sheet, qubit_keys
+from bbforge.layouts.figures.sheet import Sheet, arcs, is_labelled, line_key, new_sheet, qubit_keys
 from bbforge.layouts.figures.style import (
     HIGHLIGHT,
     INK,
     LAYERS,
     Stroke,
     code_text,
-    term_definition,
     term_text,
 )
 from bbforge.layouts.layout import Layout
 
-DIAMETER = 0.54
+_DIAMETER = 0.54
+_SHORTEST_NAMED = 50  # points: a name would hide a shorter arc
+_TIMES = np.linspace(0.05, 0.95, 61)
+_ALONG = np.column_stack([(1 - _TIMES) ** 2, 2 * _TIMES * (1 - _TIMES), _TIMES**2])  # Bezier weights
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class GridView:
             for layer in layout.layers
         ]
         title = f"{code_text(layout.code)}: {subject}"
-        scale = 0.62 if self.size[0] <= 10 else 0.46
+        scale = float(np.clip(7 / self.size[0], 0.46, 0.8))
         return new_sheet(title, caption, qubit_keys() + keys, np.full(2, -0.9), self.size - 0.1, scale)
 
     def central_check(self) -> int:
@@ -62,30 +65,49 @@ class GridView:
         off_centre = np.abs(reach.min(axis=1) + reach.max(axis=1) + 1 - grid.shape).sum(axis=1)
         return int(np.lexsort((off_centre, outside))[0])
 
-    def mark_long_range(self, sheet: Sheet, positions: Floats) -> None:
-        """Draw and name the long-range couplers of the central check, and put a halo round their qubits."""
+    def qubits(self, sheet: Sheet, positions: Floats) -> None:
+        """Draw the qubits, and over them the long-range couplers of the central check with their names."""
         code, terms = self.layout.code, list(self.layout.grid.long_range)
+        dense = not is_labelled(code)
+        sheet.qubits(code, positions, 0.44 if dense else _DIAMETER)
         if not terms:
             return
+        if dense:  # without a veil, two arcs are lost among thousands of marks
+            across, up = self.size + 1
+            sheet.axes.add_patch(Rectangle((-1, -1), across, up, fc="white", alpha=0.3, lw=0, zorder=5))
         check = self.central_check()
-        start, ends = positions[np.array([code.edges("X", term)[check] for term in terms]).T]
-        chords = ends - start
-        # Each arc bends away from the others, which keeps their names apart.
-        others = chords.sum(axis=0) - chords
-        away = np.where(chords[:, 0] * others[:, 1] > chords[:, 1] * others[:, 0], -1, 1)
-        curves = arcs(start, ends, away * (0.35 + 0.07 * np.linalg.norm(chords, axis=1)))
-        width = float(np.clip(sheet.unit / 11, 1.6, 3.0))
-        for term, curve in zip(terms, curves, strict=True):
+        pairs = np.array([code.edges("X", term)[check] for term in terms])
+        marked = np.unique(pairs)
+        width, taken = (3.6 if dense else 2.6), positions[marked]
+        for term, (start, end) in zip(terms, positions[pairs], strict=True):
+            curve, tag = self._clear_arc(start, end, taken)
+            taken = np.concatenate([taken, _ALONG @ curve])
             stroke = self.strokes[term]
-            sheet.lines(curve[None], Stroke("white"), 2.2 * width, zorder=6)
+            sheet.lines(curve[None], Stroke("white"), 1.9 * width, zorder=6)
             sheet.lines(curve[None], stroke, width, zorder=7)
-            box = {"boxstyle": "round,pad=0.28", "fc": "white", "ec": stroke.colour, "lw": 1.1}
-            x, y = np.array([0.16, 0.48, 0.36]) @ curve
-            text = term_definition(code, term)
-            sheet.axes.text(x, y, text, ha="center", va="center", size=9, color=INK, bbox=box, zorder=11)
-        marked = np.unique([code.edges("X", term)[check] for term in terms])
-        halo = max(0.92 * sheet.unit, 9)
-        sheet.axes.scatter(
-            *positions[marked].T, s=halo**2, c=HIGHLIGHT, edgecolors=INK, linewidths=0.6, zorder=8
-        )
-        sheet.qubits(code, positions, max(DIAMETER, 5 / sheet.unit), only=marked, zorder=9)
+            if np.linalg.norm(end - start) * sheet.unit > _SHORTEST_NAMED:
+                box = {"boxstyle": "circle,pad=0.26", "fc": "white", "ec": stroke.colour, "lw": 1.2}
+                name, size = term_text(term), 12 if dense else 9
+                sheet.axes.text(
+                    tag[0], tag[1], name, size=size, ha="center", va="center", bbox=box, zorder=11
+                )
+        diameter = max(_DIAMETER, min(1.5, 14 / sheet.unit))
+        x, y = positions[marked].T
+        halo = (1.6 * diameter * sheet.unit) ** 2
+        sheet.axes.scatter(x, y, s=halo, c=HIGHLIGHT, edgecolors=INK, linewidths=0.6, zorder=8, clip_on=False)
+        sheet.qubits(code, positions, diameter, only=marked, zorder=9)
+
+    def _clear_arc(self, start: Floats, end: Floats, taken: Floats) -> tuple[Floats, Floats]:
+        """The arc on the sheet that best avoids qubits and `taken` points, and a place for its name."""
+        bends = np.linspace(-1, 1, 41) * (0.4 + 0.12 * np.linalg.norm(end - start))
+        curves = arcs(np.tile(start, (len(bends), 1)), np.tile(end, (len(bends), 1)), bends)
+        points = _ALONG @ curves
+        to_qubit = np.linalg.norm(points - np.round(points), axis=2)
+        to_taken = np.linalg.norm(points[:, :, None] - taken, axis=3).min(axis=2)
+        outside = ((points < -0.6) | (points > self.size - 0.4)).any(axis=2)
+        between = np.linalg.norm(points[:, :, None] - np.stack([start, end]), axis=3).min(axis=2) > 0.6
+        crowding = between * (np.maximum(0.45 - to_qubit, 0) ** 2 + np.maximum(0.5 - to_taken, 0) ** 2)
+        cost = (crowding + outside).mean(axis=1) + 1e-4 * np.abs(bends)
+        best = int(np.argmin(np.round(cost, 9)))
+        room = np.minimum(to_qubit[best], to_taken[best] - 0.2) - 0.6 * np.abs(_TIMES - 0.55)
+        return curves[best], points[best, np.argmax(np.round(room, 9))]

@@ -66,7 +66,7 @@ class Sheet:
     ) -> None:
         """All qubits or `only` some, `diameter` units wide, each with its monomial if that can be read."""
         points = diameter * self.unit
-        outlines = _outlines(code.group) if 2 * code.n <= _MOST_LABELS else ()
+        outlines = _outlines(code.group) if is_labelled(code) else ()
         widest = max((2 * float(np.asarray(path.vertices)[:, 0].max()) for path in outlines), default=np.inf)
         font = min(0.42, 0.78 / widest) * points
         blocks, indices = np.divmod(np.arange(2 * code.n) if only is None else only, code.group.size)
@@ -133,6 +133,11 @@ def new_sheet(
     axes = figure.add_axes(box, xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     axes.set_axis_off()
     return Sheet(figure, axes, 72 * scale)
+
+
+def is_labelled(code: Code) -> bool:
+    """Whether the code is small enough for its qubits to carry their monomials."""
+    return 2 * code.n <= _MOST_LABELS
 
 
 def qubit_keys() -> list[Line2D]:

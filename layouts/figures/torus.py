@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from bbforge.codes.code import PAULIS
-from bbforge.layouts.figures.grid_view import DIAMETER, GridView
-from bbforge.layouts.figures.style import PANEL, house_style, monomial_text, term_text
+from bbforge.layouts.figures.grid_view import GridView
+from bbforge.layouts.figures.style import PANEL, house_style, monomial_text, term_definition
 from bbforge.layouts.layout import Layout
 
 _SUBJECTS = {"toric": "toric layout", "twisted": "twisted torus", "plain": "plain periodic grid"}
@@ -30,8 +30,7 @@ def torus_figure(layout: Layout) -> Figure:
         ends = np.where(seam[:, None], check + _STUB * step, data)
         lines = [np.stack([check, ends], axis=1), np.stack([data, data - _STUB * step], axis=1)[seam]]
         sheet.lines(np.concatenate(lines), view.strokes[term], min(1.6, sheet.unit / 14))
-    sheet.qubits(code, positions, DIAMETER)
-    view.mark_long_range(sheet, positions)
+    view.qubits(sheet, positions)
     return sheet.figure
 
 
@@ -41,9 +40,9 @@ def _caption(view: GridView) -> str:
     (_, rise), (slide, _) = view.turned(np.array(grid.periods))[view.axes].astype(int).tolist()
     seams = "opposite sides are joined"
     if rise:
-        seams += f", the right one {-rise} higher on the left"
+        seams += f", and a coupler that leaves on the right comes back {-rise} places higher"
     if slide:
-        seams += f", the top one {-slide} further right at the bottom"
+        seams += f", and a coupler that leaves at the top comes back {-slide} places further right"
     width, height = view.size.astype(int)
     text = (
         f"{width} × {height} qubits; {seams}. Two places to the right is a shift by {right}, two up by {up}."
@@ -51,7 +50,7 @@ def _caption(view: GridView) -> str:
     if not grid.long_range:
         return f"{text} Every coupler joins nearest neighbours."
     offsets = (
-        "{} ({:+g}, {:+g})".format(term_text(term), *view.turned(np.array(offset)))
+        "{} at ({:+g}, {:+g})".format(term_definition(view.layout.code, term), *view.turned(np.array(offset)))
         for term, offset in grid.long_range.items()
     )
     listing = ", ".join(
