@@ -37,7 +37,7 @@ def schedule_figure(code: Code, x_row: Row, z_row: Row) -> Figure:
     for a gate in round 1 is the cycle's last round.
     """
     rows: dict[Pauli, dict[int, str]] = {"X": _gates(code, "X", x_row), "Z": _gates(code, "Z", z_row)}
-    rounds = max(len(x_row), len(z_row), *(max(row) + 2 + (min(row) == 0) for row in rows.values()))
+    rounds = max(max(row) + 2 + (min(row) == 0) for row in rows.values())
     depth = len(rows["X"].keys() | rows["Z"].keys())
     caption = (
         f"{rounds} rounds, {depth} of them with CNOTs. Each wire stands for {code.group.size:,} qubits. "

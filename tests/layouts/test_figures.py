@@ -111,6 +111,7 @@ def test_size_is_bounded(l, m):
     [
         (GROSS, PAPER_X, PAPER_Z, [1, 8, 8, 7, 1]),
         (TORIC, ["A1", "B1", "B2", "A2"], ["A2", "B2", "B1", "A1"], [6, 5, 6, 5, 4]),
+        (GROSS, PAPER_X + [None] * 3, PAPER_Z + [None] * 3, [1, 8, 8, 7, 1]),
         (TORIC, [None] * 4 + ["A1", "A2", "B1", "B2"], ["A1", "A2", "B1", "B2"], [4, 9, 9, 5, 1]),
     ],
 )
