@@ -1,8 +1,15 @@
-"""Seeded random codes, and codes of each unusual kind, for tests on every floor."""
+"""Codes of each unusual kind, and independent readers, for tests on every floor."""
 
+import warnings
 from functools import cache
 from random import Random
 
+import numpy as np
+import stim
+from click.testing import CliRunner
+
+import bbforge
+from bbforge.cli import main
 from bbforge.codes.code import Code
 from bbforge.codes.group import Group
 
@@ -26,3 +33,48 @@ def random_code(seed, terms=None):
             code = Code(l, m, a, b, twist=group.twist)
             if code.k:
                 return code
+
+
+def quiet_compile(code, **options):
+    """`bbforge.compile`, for tests that do not care about its notes."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", bbforge.BBForgeWarning)
+        return bbforge.compile(code, **options)
+
+
+def cli(*arguments):
+    """Run the command line in this process. An exception other than an exit fails the test."""
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def pauli(letter, qubits, size):
+    """The stim Pauli string with `letter` on `qubits`."""
+    string = stim.PauliString(size)
+    for qubit in qubits:
+        string[int(qubit)] = letter
+    return string
+
+
+def two_qubit_pairs(circuit):
+    """The unordered pairs that the two-qubit gates of a stim circuit act on."""
+    return {
+        frozenset(target.value for target in group)
+        for instruction in circuit.flattened()
+        if (gate := stim.gate_data(instruction.name)).is_two_qubit_gate and gate.is_unitary
+        for group in instruction.target_groups()
+    }
+
+
+def parities(bits, rows):
+    """Shape (shots, rows): the parity of each manifest row in each shot of `bits`."""
+    return np.array([np.bitwise_xor.reduce(bits[:, row], axis=1) for row in rows]).reshape(len(rows), -1).T
+
+
+def run_on_aer(circuit, shots=8):
+    """Shape (shots, bits): what Aer's stabilizer method measures, bit 0 first."""
+    from qiskit_aer import AerSimulator
+
+    result = (
+        AerSimulator(method="stabilizer").run(circuit, shots=shots, memory=True, seed_simulator=1).result()
+    )
+    return np.array([[int(bit) for bit in reversed(shot)] for shot in result.get_memory()], dtype=np.uint8)

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+BENCH := .venv-bench/bin
+FLOORS := codes layouts compiler backends simulation interface
+# relay-bp comes as a wheel or not at all: building it needs Rust.
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --only-binary relay-bp
+
+.PHONY: demo test test-slow lint bench clean
+
+demo: .venv/.product
+	$(BIN)/bbforge compile gross -o out/gross --noise paper:0.001 --emit all
+
+test: .venv/.tests
+	$(BIN)/pytest -n 2
+
+test-slow: .venv/.tests
+	$(BIN)/pytest -m slow
+
+# mypy cannot follow the folder mapping in pyproject.toml, so it reads the package as installed.
+lint: .venv/.tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed build/lib
+	$(BIN)/python $(PIP_INSTALL) --no-deps --target build/typed .
+	MYPYPATH=build/typed $(BIN)/mypy -p bbforge
+
+bench: .venv-bench/.peers
+	rm -rf build/lib
+	$(BENCH)/python $(PIP_INSTALL) --no-deps --force-reinstall .
+	$(BENCH)/python benchmarks/compile_speed.py
+
+clean:
+	rm -rf .venv .venv-bench build dist out *.egg-info
+
+$(BIN)/python $(BENCH)/python:
+	$(PYTHON) -m venv $(@:/bin/python=)
+
+.venv/.product: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python $(PIP_INSTALL) -c constraints.txt -e .
+	$(BIN)/python -m compileall -q $(FLOORS)
+	touch $@
+
+.venv/.tests: .venv/.product
+	$(BIN)/python $(PIP_INSTALL) -c constraints.txt -e '.[test]'
+	touch $@
+
+.venv-bench/.peers: pyproject.toml | $(BENCH)/python
+	$(BENCH)/python $(PIP_INSTALL) '.[bench,ibm]'
+	touch $@

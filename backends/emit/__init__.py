@@ -1,0 +1,1 @@
+"""Emitters. Each reads the IR and nothing else."""

@@ -1,0 +1,45 @@
+"""The IR as a Qiskit QuantumCircuit, and as QPY."""
+
+import io
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy
+from qiskit.circuit import CircuitInstruction, Measure, Reset
+from qiskit.circuit.library import CXGate, HGate
+
+from bbforge.backends.emit.hardware import for_hardware
+from bbforge.compiler.ir import Circuit, Op
+
+_GATES = {"R": Reset(), "H": HGate(), "CX": CXGate()}
+
+
+def to_qiskit(circuit: Circuit) -> QuantumCircuit:
+    """The same instructions as the OpenQASM, on the registers q and c."""
+    circuit = for_hardware(circuit)
+    result = QuantumCircuit(QuantumRegister(circuit.num_qubits, "q"), name="bbforge")
+    if circuit.num_measurements:
+        result.add_register(ClassicalRegister(circuit.num_measurements, "c"))
+    qubits, bits, measure = list(result.qubits), iter(result.clbits), Measure()
+    built: dict[Op, list[CircuitInstruction]] = {}
+    for moment in circuit.unrolled():
+        for op in moment.ops:
+            if op.gate == "M":
+                built[op] = [
+                    CircuitInstruction(measure, [qubits[q]], [next(bits)]) for q in op.qubits[:, 0].tolist()
+                ]
+            elif op not in built:
+                built[op] = [
+                    CircuitInstruction(_GATES[op.gate], [qubits[q] for q in row])
+                    for row in op.qubits.tolist()
+                ]
+            for instruction in built[op]:
+                result._append(instruction)  # Qiskit's documented fast path for checked instructions
+        if moment.ends_cycle:
+            result.barrier()
+    return result
+
+
+def to_qpy(circuit: Circuit) -> bytes:
+    """In the oldest QPY version that Qiskit writes, so that older installations read it too."""
+    file = io.BytesIO()
+    qpy.dump(to_qiskit(circuit), file, version=qpy.QPY_COMPATIBILITY_VERSION)
+    return file.getvalue()

@@ -1,0 +1,66 @@
+"""Logical gates that permute the data qubits by moving states over the code's own couplers.
+
+A move carries a state to a freshly reset neighbour with two CNOTs. No gate ever joins two qubits that
+both hold data, so one fault harms one state (arXiv:2308.07915, the table of automorphisms).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bbforge.codes.arrays import Bits, Ints
+from bbforge.codes.code import OTHER, PAULIS, Code, Pauli
+from bbforge.compiler.ir import Moment, Op
+
+
+@dataclass(frozen=True, eq=False)
+class LogicalGate:
+    """A permutation of the data qubits that keeps the code, followed by H on all data if `hadamard`.
+
+    Each of `moves` has rows (source, target) that run at once. The state of data qubit q ends on
+    `destination[q]`. `notes` say where the gate differs from what was asked for.
+    """
+
+    code: Code
+    name: str
+    moves: tuple[Ints, ...]
+    destination: Ints
+    hadamard: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def cnot_depth(self) -> int:
+        return 2 * len(self.moves)
+
+    def becomes(self, pauli: Pauli) -> Pauli:
+        return OTHER[pauli] if self.hadamard else pauli
+
+    def check_destination(self, pauli: Pauli) -> Ints:
+        """For each check of this type, the check qubit that measures it after the gate."""
+        code, after = self.code, self.becomes(pauli)
+        # Term A1 ties each check to one data qubit, and the gate keeps terms.
+        check_at = np.empty(code.n, dtype=np.int64)
+        check_at[code.supports(after)[:, 0]] = code.block(after)
+        return check_at[self.destination[code.supports(pauli)[:, 0]]]
+
+    @cached_property
+    def action(self) -> Bits:
+        """Shape (2k, 2k), over X1..Xk, Z1..Zk: row i lists the operators whose product i becomes."""
+        k = self.code.k
+        matrix = np.zeros((2, k, 2, k), dtype=np.uint8)
+        for row, pauli in enumerate(PAULIS):
+            after = self.becomes(pauli)
+            matrix[row, :, PAULIS.index(after)] = self.code.logicals.action(pauli, self.destination, after)
+        return matrix.reshape(2 * k, 2 * k)
+
+    @cached_property
+    def moments(self) -> tuple[Moment, ...]:
+        ops = [
+            op
+            for move in self.moves
+            for op in (Op("R", move[:, 1:]), Op("CX", move), Op("CX", move[:, ::-1]))
+        ]
+        if self.hadamard:
+            ops.append(Op.on("H", np.arange(self.code.n)))
+        return tuple(Moment((op,), self.name) for op in ops)

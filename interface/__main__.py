@@ -1,0 +1,6 @@
+"""`python -m bbforge`."""
+
+from bbforge.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""bbforge compile."""
+
+import shutil
+import sys
+from typing import Any
+
+import click
+
+import bbforge
+from bbforge.options import circuit_options
+from bbforge.terminal import json_option, print_facts, written
+
+
+@click.command("compile")
+@click.argument("code")
+@click.option("-o", "--output", metavar="DIR", required=True, help="The folder to write to.")
+@circuit_options
+@click.option("--noise", metavar="MODEL", help="none, paper:P or si1000:P.  [default: none]")
+@click.option(
+    "--emit",
+    metavar="LIST",
+    multiple=True,
+    help="Any of stim,qasm3,qasm2,qpy,dem,figures, or all.  [default: stim,qasm3]",
+)
+@json_option
+def command(code: str, output: str, emit: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Compile CODE to stim, OpenQASM and Qiskit circuits.
+
+    \b
+    Examples:
+      bbforge compile gross -o out --noise paper:0.001 --emit all
+      bbforge compile bb72 -o out --program "prepare Z; cycles 6; dual; cycles 6; measure X"
+    """
+    result = bbforge.compile(code, **options)
+    paths = result.write(output, emit or None)
+    if as_json:
+        with paths[-1].open(encoding="utf-8") as manifest:
+            shutil.copyfileobj(manifest, sys.stdout)
+    else:
+        print_facts([*result._facts(), written(paths)])

@@ -1,0 +1,194 @@
+"""What `compile` returns, and the files that it writes."""
+
+import json
+import sys
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bbforge import __version__
+from bbforge.backends.device import Device
+from bbforge.backends.emit.qasm import qasm_chunks
+from bbforge.backends.emit.stim_text import stim_chunks, to_dem, to_stim
+from bbforge.backends.emit.text import Rows, json_chunks
+from bbforge.backends.noise import Noise
+from bbforge.codes.arrays import Bits
+from bbforge.codes.code import Code
+from bbforge.codes.errors import InputError, unknown
+from bbforge.codes.reading import FORMAT, StrPath
+from bbforge.compiler.assemble import Assembly
+from bbforge.compiler.experiment import Experiment
+from bbforge.compiler.ir import TWO_QUBIT_GATES, Circuit
+from bbforge.compiler.program import format_program
+from bbforge.compiler.schedule import Schedule
+from bbforge.layouts.layout import Layout
+from bbforge.output import MANIFEST, Content, write_folder
+
+if TYPE_CHECKING:
+    import qiskit
+    import stim
+
+FORMATS = ("stim", "qasm3", "qasm2", "qpy", "dem", "figures")
+_FOR_HARDWARE = ("qasm3", "qasm2", "qpy")
+_WRITTEN_BY = {"dem": "stim", "qpy": "qiskit", "figures": "matplotlib"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Compiled:
+    """A compiled program. `mapping[q]` is the device qubit that holds code qubit q.
+
+    Noise is part of the stim circuit and the error model alone.
+    """
+
+    code: Code
+    device: Device
+    mapping: list[int]
+    schedules: tuple[Schedule, ...]
+    notes: tuple[str, ...]
+    _layout: Layout
+    _experiment: Experiment
+    _assembly: Assembly
+    _noise: Noise
+    _circuit: Circuit
+
+    @property
+    def program(self) -> str:
+        """The steps that were compiled, with nothing left open."""
+        return format_program(self._experiment.steps)
+
+    @property
+    def cycles(self) -> int:
+        """The number of syndrome cycles in the whole program."""
+        return self._circuit.num_cycles
+
+    @property
+    def logical_actions(self) -> dict[str, Bits]:
+        """For each shift and duality, such as "shift x", a uint8 matrix of shape (2k, 2k).
+
+        Rows and columns are X1..Xk, Z1..Zk. Row i marks the operators whose product operator i becomes.
+        """
+        return {gate.name: gate.action for gate in self._assembly.gates}
+
+    def to_stim(self) -> "stim.Circuit":
+        return to_stim(self._circuit)
+
+    def to_dem(self) -> "stim.DetectorErrorModel":
+        """The detector error model, not decomposed."""
+        return to_dem(self._circuit)
+
+    def to_qiskit(self) -> "qiskit.QuantumCircuit":
+        """Classical bit i is the i-th measurement of the stim circuit."""
+        from bbforge.backends.emit.qiskit_circuit import to_qiskit
+
+        return to_qiskit(self._circuit)
+
+    def to_qasm(self, version: int = 3) -> str:
+        """OpenQASM 3 or 2. Bit c[i] is the i-th measurement of the stim circuit."""
+        return "".join(qasm_chunks(self._circuit, version))
+
+    @cached_property
+    def manifest(self) -> dict[str, Any]:
+        """The content of manifest.json, without its list of files."""
+        return dict(json.loads("".join(json_chunks(self._manifest(())))))
+
+    def write(self, directory: StrPath, emit: str | Iterable[str] | None = None) -> list[Path]:
+        """Write manifest.json, device.json and the formats in `emit`, and return their paths.
+
+        `emit` holds stim, qasm3, qasm2, qpy, dem, figures or all. By default, stim and qasm3.
+        """
+        formats = self._formats(emit)
+        files: dict[str, Content] = {"device.json": json_chunks(self.device.to_dict())}
+        for name in formats:
+            files |= self._files(name)
+        return write_folder(directory, files, MANIFEST, self._manifest(formats))
+
+    def __repr__(self) -> str:
+        return f"<Compiled {self.code}: {self.program}>"
+
+    def _facts(self) -> list[tuple[str, object]]:
+        """The result in a few named lines, for the terminal."""
+        circuit = self._circuit
+        two_qubit = sum(count for gate, count in circuit.gate_counts.items() if gate in TWO_QUBIT_GATES)
+        observables = circuit.total(lambda moment: len(moment.observables))
+        return [
+            ("Code", self.code),
+            ("Program", textwrap.shorten(self.program, 200)),
+            *((gate.name, f"CNOT depth {gate.cnot_depth}") for gate in self._assembly.gates[:10]),
+            ("Device", f"{self.device.num_qubits:,} qubits, {len(self.device.couplers):,} couplers"),
+            ("Gates", f"{two_qubit:,} two-qubit gates at depth {circuit.two_qubit_depth:,}"),
+            ("Parities", f"{circuit.num_detectors:,} detectors, {observables:,} observables"),
+            ("Noise", self._noise),
+        ]
+
+    def _formats(self, emit: str | Iterable[str] | None) -> list[str]:
+        possible = [f for f in FORMATS if f not in _FOR_HARDWARE or not self._circuit.has_perfect_steps]
+        if emit is None:
+            return [name for name in possible if name in ("stim", "qasm3")]
+        names = (emit if isinstance(emit, str) else ",".join(emit)).lower().replace(",", " ").split()
+        if not names:
+            raise InputError(f"No format to emit was named. Choose from {', '.join(FORMATS)}, all.")
+        if strange := [name for name in names if name not in (*FORMATS, "all")]:
+            raise unknown("format", strange[0], (*FORMATS, "all"))
+        return [name for name in FORMATS if name in names or ("all" in names and name in possible)]
+
+    def _files(self, name: str) -> dict[str, Content]:
+        circuit = self._circuit
+        if name == "stim":
+            return {"circuit.stim": stim_chunks(circuit)}
+        if name == "qasm3":
+            return {"circuit.qasm": qasm_chunks(circuit, 3)}
+        if name == "qasm2":
+            return {"circuit.v2.qasm": qasm_chunks(circuit, 2)}
+        if name == "dem":
+            return {"circuit.dem": f"{self.to_dem()}\n"}
+        if name == "qpy":
+            from bbforge.backends.emit.qiskit_circuit import to_qpy
+
+            return {"circuit.qpy": to_qpy(circuit)}
+        from bbforge.layouts.figures import layout_figures, render, schedule_figure
+
+        figures = layout_figures(self._layout)
+        for number, schedule in enumerate(self.schedules, 1):
+            stem = "schedule" if number == 1 else f"schedule_{number}"
+            figures[stem] = schedule_figure(self.code, schedule.x, schedule.z)
+        return dict(render(figures))
+
+    def _manifest(self, formats: Iterable[str]) -> dict[str, Any]:
+        circuit, experiment = self._circuit, self._experiment
+        libraries = [_WRITTEN_BY[name] for name in formats if name in _WRITTEN_BY]
+        observables = list(circuit.observable_bits())
+        return {
+            "format": FORMAT,
+            "spec": self.code.spec,
+            "n": self.code.n,
+            "k": self.code.k,
+            "options": {
+                "program": self.program,
+                "basis": experiment.basis,
+                "rounds": experiment.rounds,
+                "schedule": "\n".join(map(str, self.schedules)),
+                "noise": str(self._noise),
+                "split": self._layout.split,
+            },
+            "versions": {"bbforge": __version__}
+            | {name: sys.modules[name].__version__ for name in libraries},
+            "notes": self.notes,
+            "num_qubits": circuit.num_qubits,
+            "num_measurements": circuit.num_measurements,
+            "num_detectors": circuit.num_detectors,
+            "cycles": circuit.num_cycles,
+            "depth": circuit.depth,
+            "two_qubit_depth": circuit.two_qubit_depth,
+            "gate_counts": circuit.gate_counts,
+            "logical_gates": {
+                gate.name: {"cnot_depth": gate.cnot_depth, "action": gate.action}
+                for gate in self._assembly.gates
+            },
+            "mapping": self.mapping,
+            "observable_names": [name for name, _ in observables],
+            "observables": [bits for _, bits in observables],
+            "detectors": Rows(circuit.detector_bits()),
+        }
