@@ -36,12 +36,12 @@ $(BIN)/python $(BENCH)/python:
 	$(PYTHON) -m venv $(@:/bin/python=)
 
 .venv/.product: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python $(PIP_INSTALL) -c constraints.txt -e .
+	PYTHONWARNINGS=ignore $(BIN)/python $(PIP_INSTALL) -c constraints.txt -e .
 	$(BIN)/python -m compileall -q $(FLOORS)
 	touch $@
 
 .venv/.tests: .venv/.product
-	$(BIN)/python $(PIP_INSTALL) -c constraints.txt -e '.[test]'
+	PYTHONWARNINGS=ignore $(BIN)/python $(PIP_INSTALL) -c constraints.txt -e '.[test]'
 	touch $@
 
 .venv-bench/.peers: pyproject.toml | $(BENCH)/python

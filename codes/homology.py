@@ -42,27 +42,24 @@ def plain_basis(code: Code) -> tuple[tuple[int, ...], tuple[int, ...]]:
     return tuple(map(gf2.pack, supports)), tuple(gf2.pack(transposed(code, s)) for s in supports)
 
 
-@lru_cache(maxsize=16)
-def light_operators(code: Code, left_only: bool = False) -> tuple[int, ...]:
-    """Logical X operators found by a short seeded search, lightest first.
+def light_operators(code: Code, trials: int, left_only: bool = False) -> list[int]:
+    """Logical X operators found by a seeded search, lightest first.
 
-    With `left_only` they are the X(f, 0) of the paper. The effort depends on n alone, so that the result
-    does not depend on the machine.
+    With `left_only` they are the X(f, 0) of the paper. Large codes get fewer trials. The effort depends
+    on n alone, so that the result does not depend on the machine.
     """
     rng = Random(0)
-    trials = min(12 if left_only else 48, max(1, 20_000 // code.n))
     x_basis, z_basis = plain_basis(code)
     found = dict.fromkeys(() if left_only else x_basis)
-    for trial in range(trials):
-        order = _sweep(code, rng) if trial % 3 < 2 else np.argsort(_noise(rng, code.n), kind="stable")
-        found.update(dict.fromkeys(_trial(code, order, z_basis, left_only)))
-    return tuple(sorted(found, key=int.bit_count))
+    for _ in range(min(trials, max(1, 20_000 // code.n))):
+        found.update(dict.fromkeys(_trial(code, _sweep(code, rng), z_basis, left_only)))
+    return sorted(found, key=int.bit_count)
 
 
 def distance_upper_bound(code: Code) -> int:
     """The weight of the lightest logical operator that a short search finds."""
     code.require_logicals()
-    return min(found[0].bit_count() for left in (False, True) if (found := light_operators(code, left)))
+    return min(map(int.bit_count, light_operators(code, 48) + light_operators(code, 4, left_only=True)))
 
 
 def left_kernel(code: Code) -> list[int]:

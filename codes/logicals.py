@@ -71,9 +71,10 @@ def find_logicals(code: Code) -> Logicals:
     code.require_logicals()
     at_most("logical qubits", code.k, MAX_LOGICAL_QUBITS, "Use one component of the code.")
     module = _Module(code)
-    if found := _find_triple(code, module):
+    light = light_operators(code, 12)
+    if found := _find_triple(code, module, light):
         return from_triple(code, *found)
-    x = module.spanning_translates(light_operators(code))
+    x = module.spanning_translates(light)
     z = gf2.dual_basis(list(map(gf2.pack, x)), [gf2.pack(transposed(code, qubits)) for qubits in x])
     return Logicals(_tidy(x), _tidy(map(gf2.support, z)), None)
 
@@ -132,7 +133,7 @@ class _Module:
         return [shifted(self._code, gf2.support(v), by) for v in operators for by in self.grow(span, v)]
 
 
-def _find_triple(code: Code, module: _Module) -> tuple[Ints, Ints] | None:
+def _find_triple(code: Code, module: _Module, lightest: list[int]) -> tuple[Ints, Ints] | None:
     """Light X(f, 0) and X(g, h) whose shifts span half of the X operators each, and together all."""
     tries = max(8, min(200, 4_000_000 // code.k**2))
 
@@ -143,10 +144,10 @@ def _find_triple(code: Code, module: _Module) -> tuple[Ints, Ints] | None:
         sums = (gf2.combine(vectors, rng.getrandbits(len(vectors))) for _ in range(tries))
         yield from sorted(sums, key=int.bit_count)
 
-    for f in candidates(light_operators(code, True), lambda: left_kernel(code)):
+    for f in candidates(light_operators(code, 3, left_only=True), lambda: left_kernel(code)):
         unprimed = gf2.Span()
         if 2 * len(module.grow(unprimed, f)) == code.k:
-            for gh in candidates(light_operators(code), lambda: plain_basis(code)[0]):
+            for gh in candidates(lightest, lambda: plain_basis(code)[0]):
                 if 2 * len(module.grow(unprimed.copy(), gh)) == code.k:
                     return gf2.support(f), gf2.support(gh)
             break

@@ -45,7 +45,7 @@ def load_schedules(code: Code, source: ScheduleLike | None) -> tuple[Schedule, .
     elif isinstance(source, str | os.PathLike):
         schedules = parse_schedules(read_text(source, "schedule file"))
     elif isinstance(source, Sequence) and source and all(isinstance(s, Schedule) for s in source):
-        schedules = tuple(source)
+        schedules = tuple(s for s in source if isinstance(s, Schedule))
     else:
         raise InputError(f"A schedule is a name, a file or the rows {_EXAMPLE}, not {quoted(source)}.")
     for schedule in schedules:
@@ -57,7 +57,7 @@ def parse_schedules(text: str) -> tuple[Schedule, ...]:
     """The schedules in a text, one for each pair of an X row and a Z row. `#` starts a comment."""
     at_most("characters of schedule", len(text), MAX_TEXT_BYTES, "Shorten it.")
     rows: dict[str, list[list[str | None]]] = {"X": [], "Z": []}
-    row = None
+    row: list[str | None] | None = None
     for number, line in enumerate(plain_math(text).upper().splitlines(), 1):
         words = re.findall(r"[^\s,;:|\"'`]+", re.sub(r"#.*|[_{}]", "", line))
         if row is None and words and words[0] not in rows and not any(map(_is_entry, words[:2])):
@@ -71,7 +71,8 @@ def parse_schedules(text: str) -> tuple[Schedule, ...]:
                 at_most("rounds in a schedule", len(row), _MAX_ROUNDS, "Remove idle rounds.")
             else:
                 raise InputError(
-                    f"Cannot read {quoted(word)} in line {number} of the schedule. Write rows like {_EXAMPLE}."
+                    f"Cannot read {quoted(word)} in line {number} of the schedule. "
+                    f"Write rows like {_EXAMPLE}."
                 )
     if not rows["X"] or len(rows["X"]) != len(rows["Z"]):
         raise InputError(

@@ -1,6 +1,6 @@
 """`python -m bbforge`."""
 
-from bbforge.cli import main
+from bbforge.cli import run
 
 if __name__ == "__main__":
-    main()
+    run()

@@ -1,5 +1,6 @@
 """The command line. Each module in `commands` holds one `command`, and is imported only to run it."""
 
+import gc
 import os
 import sys
 import warnings
@@ -46,6 +47,17 @@ class _Commands(click.Group):
 def _stop(message: str, code: int) -> NoReturn:
     click.echo(message, err=True)
     sys.exit(code)
+
+
+def run() -> None:
+    """The entry point of the process, which may set what a library must not."""
+    # No command does dense linear algebra worth the time that starting these threads takes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    try:
+        main(prog_name="bbforge")
+    finally:
+        gc.freeze()  # nor is there any point in collecting on the way out
 
 
 @click.group(

@@ -18,13 +18,14 @@ def carries(circuit, destination, hadamard=False):
     """Whether stim finds that the state of each data qubit q ends on `destination[q]`."""
     size = circuit.num_qubits
     images = {"X": "Z", "Z": "X"} if hadamard else {"X": "X", "Z": "Z"}
-    return circuit.has_all_flows(
-        [
-            stim.Flow(input=pauli(letter, [q], size), output=pauli(image, [end], size))
-            for q, end in enumerate(destination)
-            for letter, image in images.items()
-        ]
-    )
+    flows = [
+        stim.Flow(input=pauli(letter, [q], size), output=pauli(image, [end], size))
+        for q, end in enumerate(destination)
+        for letter, image in images.items()
+    ]
+    # Resets to 0, CNOT and H cannot give a sign to a lone X or Z, and unsigned flows are far quicker.
+    assert {op.name for op in circuit} <= {"QUBIT_COORDS", "TICK", "R", "CX", "H"}
+    return circuit.has_all_flows(flows, unsigned=True)
 
 
 def shifted(code, s):
