@@ -60,11 +60,14 @@ def make_graph(problem: Problem, orbits: Ints | None) -> Graph:
 
 
 @kernel
-def grow(graph: Graph, weight: int, part: int, parts: int, budget: int, stop: Bits) -> tuple[Ints, int]:
-    """A solution of at most `weight` columns or an empty array, and the number of steps taken.
+def grow(
+    graph: Graph, weight: int, wanted: int, part: int, parts: int, budget: int, stop: Bits
+) -> tuple[Ints, int]:
+    """Up to `wanted` solutions of exactly `weight` columns, one in a row, and the number of steps taken.
 
-    It is exhaustive if no solution is lighter than `weight`. The tree is dealt out into `parts`, and only
-    `part` is searched. More steps than `budget` mean that it gave up, as it does once `stop[0]` is set.
+    Up to symmetry it meets every solution of which no proper part satisfies all checks. The tree is dealt
+    out into `parts`, and only `part` is searched. More steps than `budget` mean that it gave up, as it
+    does once `stop[0]` is set.
     """
     check_starts, check_columns = graph.check_starts, graph.check_columns
     column_starts, column_checks = graph.column_starts, graph.column_checks
@@ -73,12 +76,12 @@ def grow(graph: Graph, weight: int, part: int, parts: int, budget: int, stop: Bi
     hits = np.zeros(len(column_starts) - 1, np.int32)  # the violated checks on each column
     violated = np.zeros(checks + 1, np.uint32)
     place = np.full(checks, -1, np.int32)  # in `violated`
-    cluster = np.zeros(weight + 1, np.int64)
+    cluster = np.zeros(weight, np.int64)
     options = np.zeros((weight + 1, graph.widest), np.uint32)  # the columns to try at each depth
     counts = np.zeros(weight + 1, np.int64)
     tried = np.zeros(weight + 1, np.int64)
-    parity = np.zeros(graph.logicals, np.uint8)
-    unsatisfied = steps = dealt = 0
+    found = np.zeros((1, weight), np.int64)
+    unsatisfied = steps = dealt = solutions = 0
 
     for orbit in graph.anchors:
         members = graph.orbit_columns[graph.orbit_starts[orbit] : graph.orbit_starts[orbit + 1]]
@@ -127,16 +130,17 @@ def grow(graph: Graph, weight: int, part: int, parts: int, budget: int, stop: Bi
 
             steps += 1
             if steps > budget or stop[0]:
-                return cluster[:0], budget + 1
+                return found[:solutions], budget + 1
             counts[depth] = tried[depth] = 0
             if unsatisfied == 0:
-                parity[:] = 0
-                for member in cluster[:depth]:
-                    for i in range(graph.flip_starts[member], graph.flip_starts[member + 1]):
-                        parity[graph.flips[i]] ^= 1
-                for odd in parity:
-                    if odd:
-                        return cluster[:depth], steps
+                if depth == weight and (depth > _SPLIT_DEPTH or part == 0) and _is_logical(graph, cluster):
+                    if solutions == len(found):
+                        found = _doubled(found)
+                    for i in range(weight):
+                        found[solutions, i] = cluster[i]
+                    solutions += 1
+                    if solutions == wanted:
+                        return found[:solutions], steps
                 continue
 
             # Branch on the check whose columns promise the smallest subtrees.
@@ -165,4 +169,24 @@ def grow(graph: Graph, weight: int, part: int, parts: int, budget: int, stop: Bi
                         counts[depth] += 1
         for member in members:
             hits[member] -= _TAKEN
-    return cluster[:0], steps
+    return found[:solutions], steps
+
+
+@kernel
+def _is_logical(graph: Graph, cluster: Ints) -> bool:
+    parity = np.zeros(graph.logicals, np.int64)
+    odd = 0
+    for column in cluster:
+        for i in range(graph.flip_starts[column], graph.flip_starts[column + 1]):
+            odd += 1 - 2 * parity[graph.flips[i]]
+            parity[graph.flips[i]] ^= 1
+    return odd > 0
+
+
+@kernel
+def _doubled(rows: Ints) -> Ints:
+    more = np.zeros((2 * len(rows), rows.shape[1]), np.int64)
+    for i in range(len(rows)):
+        for j in range(rows.shape[1]):
+            more[i, j] = rows[i, j]
+    return more

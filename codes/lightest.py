@@ -100,35 +100,60 @@ def lightest_logical(
         if len(best) == lower:
             break
         steps = 0
-        with closing(_parts(graph, lower, budget, deadline, workers)) as parts:
-            for done, found, taken in parts:
+        with closing(_parts(graph, lower, 1, budget, deadline, workers)) as parts:
+            for done, solutions, taken in parts:
                 steps += taken
                 if update:
                     update(done, f"{lower} <= d <= {len(best)}")
-                if steps > budget or len(found):
+                if steps > budget or len(solutions):
                     break
         if steps > budget:
             break
         budget -= steps
-        if len(found):
-            best = found
+        if len(solutions):
+            best = solutions[0]
         else:
             lower += stride
     return Bounds(lower, tuple(sorted(best.tolist())))
 
 
+def list_logicals(
+    checks: Matrix,
+    logicals: Matrix,
+    weight: int,
+    *,
+    orbits: Ints | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+) -> Generator[tuple[float, Ints], None, None]:
+    """Batches of solutions of shape (count, `weight`), each with the share of the search that is then done.
+
+    Up to symmetry they hold every solution of this weight of which no proper part satisfies all checks,
+    and perhaps others. Raises TimeoutError at the time limit. Close the generator to end its threads early.
+    """
+    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    graph = make_graph(Problem.of(checks, logicals), orbits)
+    with closing(_parts(graph, weight, _ENDLESS, _ENDLESS, deadline, workers)) as parts:
+        for done, solutions, steps in parts:
+            if steps > _ENDLESS:
+                raise TimeoutError
+            yield done, solutions
+
+
 def _parts(
-    graph: Graph, weight: int, budget: int, deadline: float, workers: int | None
+    graph: Graph, weight: int, wanted: int, budget: int, deadline: float, workers: int | None
 ) -> Generator[tuple[float, Ints, int], None, None]:
-    """The share done, solution and steps of each part in order. Past the deadline, steps exceed `budget`."""
+    """The share done, solutions and steps of each part in order. Past the deadline, steps exceed `budget`."""
     stop = np.array([time.monotonic() > deadline], dtype=np.uint8)
-    found, steps = grow(graph, weight, 0, 1, min(budget, _INLINE_STEPS), stop)
+    found, steps = grow(graph, weight, wanted, 0, 1, min(budget, _INLINE_STEPS), stop)
     if steps <= _INLINE_STEPS or budget <= _INLINE_STEPS:
         yield 1, found, steps
         return
     with ThreadPoolExecutor(workers or cores()) as pool:
         try:
-            jobs = [pool.submit(grow, graph, weight, part, _PARTS, budget, stop) for part in range(_PARTS)]
+            jobs = [
+                pool.submit(grow, graph, weight, wanted, part, _PARTS, budget, stop) for part in range(_PARTS)
+            ]
             for done, job in enumerate(jobs, 1):
                 while wait([job], timeout=0.05).not_done:
                     stop[0] = time.monotonic() > deadline

@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import coo_array
 
 from bbforge.codes import lightest
-from bbforge.codes.lightest import light_logical, lightest_logical
+from bbforge.codes.lightest import light_logical, lightest_logical, list_logicals
 from bbforge.codes.spec import load_code
 
 VECTORS = np.array(list(product((0, 1), repeat=14)))
@@ -56,6 +56,22 @@ def test_threads_lose_no_branch_and_change_no_result(monkeypatch):
     assert len(heavy) > 10
     results = {lightest_logical(checks, logicals, known=heavy, workers=workers) for workers in (1, 3)}
     assert [(found.lower, found.upper) for found in results] == [(10, 10)]
+
+
+@pytest.mark.parametrize("inline_steps", [0, 10**6])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_list_holds_every_solution_that_has_no_silent_part(seed, inline_steps, monkeypatch):
+    monkeypatch.setattr(lightest, "_INLINE_STEPS", inline_steps)
+    rng = np.random.default_rng(seed)
+    checks, logicals = (rng.random((8, 14)) < 0.4).astype(int), rng.integers(2, size=(1, 14))
+    silent = VECTORS[~(VECTORS @ checks.T % 2).any(axis=1)][1:]
+    minimal = [v for v in silent if (silent <= v).all(axis=1).sum() == 1 and (logicals @ v % 2).any()]
+    for weight in range(1, 9):
+        rows = [sorted(row) for _, batch in list_logicals(checks, logicals, weight) for row in batch.tolist()]
+        assert all(solves(checks, logicals, row) and rows.count(row) == 1 for row in rows)
+        assert all(v.nonzero()[0].tolist() in rows for v in minimal if v.sum() == weight)
+    with pytest.raises(TimeoutError):
+        list(list_logicals(checks, logicals, 8, time_limit=-1))
 
 
 def test_a_wrong_start_is_refused():
