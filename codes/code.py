@@ -190,6 +190,11 @@ class Code:
     def __repr__(self) -> str:
         return f"Code({', '.join(f'{key}={value!r}' for key, value in self.spec.items())})"
 
+    def _repr_html_(self) -> str:
+        from bbforge.codes.html_text import code_facts, facts_html
+
+        return facts_html(self, code_facts(self))
+
 
 def _terms(letter: str, polynomial: str | Iterable[Monomial], group: Group) -> tuple[Monomial, ...]:
     if isinstance(polynomial, tuple | list):

@@ -1,0 +1,61 @@
+// What is said of the lit qubit: a tip at the pointer, and a card that lists its couplers.
+
+class Inspector {
+  /** `chip` is the chip's geometry, if there is one. */
+  constructor(graph, cycle, chip, state) {
+    Object.assign(this, { graph, chip, state, rounds: new Map() });
+    cycle.frames.forEach((_, at) => cycle.targets(at, "pair").forEach((arrow) => this.rounds.set(arrow >> 1, at + 1)));
+  }
+
+  tip(qubit, event) {
+    const tip = byId("tip");
+    tip.hidden = qubit < 0;
+    if (qubit < 0) return;
+    const { labels, roles } = this.graph;
+    const { film, at } = this.state;
+    const held = film?.hasMoves ? film.statesAfter(at)[qubit] : -1;
+    const text = held < 0 ? ROLE_NAMES[roles[qubit]] : `holds the state of ${labels[held]}`;
+    tip.replaceChildren(element("b", {}, labels[qubit]), ` ${text}`);
+    const isRight = event.clientX > innerWidth - 260;
+    tip.style.left = isRight ? "" : `${event.clientX + 18}px`;
+    tip.style.right = isRight ? `${innerWidth - event.clientX + 18}px` : "";
+    tip.style.top = `${event.clientY - 40}px`;
+  }
+
+  card() {
+    const { graph, chip } = this;
+    const { focus, followed, film, at } = this.state;
+    byId("help").hidden = focus >= 0;
+    byId("qubit").hidden = focus < 0;
+    if (focus < 0) return;
+    const about = element("small", {}, ` ${ROLE_NAMES[graph.roles[focus]]}, qubit ${focus}`);
+    const now = followed < 0 ? "" : graph.labels[film.statesAfter(at).indexOf(followed)];
+    const head = ["To", "Term", "Layer", "Round", ...(chip ? ["Wire"] : [])].map((name) => element("th", {}, name));
+    const term = (arrow) => graph.bundleOf[arrow >> 1].term ?? "~";
+    const arrows = graph.arrowsFrom[focus].toSorted((a, b) => (term(a) > term(b)) - (term(a) < term(b)));
+    byId("qubit").replaceChildren(
+      element("h2", {}, graph.labels[focus], about),
+      element("p", {}, now ? `The state of ${graph.labels[followed]} is now on ${now}.` : `${arrows.length} couplers`),
+      element(
+        "table",
+        {},
+        element("thead", {}, element("tr", {}, ...head)),
+        element("tbody", {}, ...arrows.map((arrow) => this.row(arrow))),
+      ),
+    );
+  }
+
+  row(arrow) {
+    const { graph, chip } = this;
+    const coupler = arrow >> 1;
+    const { layer, term } = graph.bundleOf[coupler];
+    const isMissing = graph.missing.has(coupler);
+    const link = element("button", {}, graph.labels[graph.head(arrow)]);
+    link.dataset.qubit = graph.head(arrow);
+    const name = element("b", {}, layer);
+    name.style.color = layerColour(graph, layer);
+    const cells = [link, pretty(term ?? "–"), isMissing ? "missing" : name, this.rounds.get(coupler) ?? "–"];
+    if (chip) cells.push(chip.route(coupler)?.length.toFixed(1) ?? "–");
+    return element("tr", { className: isMissing ? "absent" : "" }, ...cells.map((cell) => element("td", {}, cell)));
+  }
+}

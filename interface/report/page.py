@@ -1,0 +1,90 @@
+"""Gathers the page's data and tables, and inlines them with its style and scripts."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.resources import files
+from itertools import accumulate
+from string import Template
+from typing import Any
+
+from bbforge import __version__
+from bbforge.codes.html_text import Facts, facts_html, text_html
+from bbforge.compiler.ir import Circuit
+from bbforge.compiler.moves import LogicalGate
+from bbforge.compiler.schedule import Schedule, default_schedule
+from bbforge.layouts.layout import Layout
+from bbforge.report import tables
+from bbforge.report.films import films
+from bbforge.report.graph import layout_graph
+from bbforge.report.packing import differences, packed
+from bbforge.report.views import layout_views
+
+_SCRIPTS = ("model", "routes", "pen", "scene", "panel", "player", "inspector", "main")
+_MOST_FILMS = 40
+_MOST_GATES = 3_000_000
+
+
+def report_html(
+    layout: Layout,
+    *,
+    chip: Mapping[str, Any] | None = None,
+    schedules: Sequence[Schedule] | None = None,
+    circuit: Circuit | None = None,
+    gates: Sequence[LogicalGate] | None = None,
+    facts: Facts = (),
+    missing: Iterable[Sequence[Any]] = (),
+) -> str:
+    """The text of report.html. It needs no other file and no network.
+
+    Args:
+        layout: The layers and the grid to show.
+        chip: The content of chip.json. Without it, the folded torus takes the chip's place.
+        schedules: Those of the syndrome cycle. By default the code's default schedule.
+        circuit: A circuit on the layout's own qubits. The slider gets each of its steps.
+        gates: Shifts and the duality. Where either kind is absent, one that takes no search is shown.
+        facts: (name, value) rows for the first table.
+        missing: Couplers that a device lacks. A row is two code qubits, then optionally their labels
+            on the device.
+    """
+    code, graph = layout.code, layout_graph(layout)
+    schedules = schedules or [default_schedule(code)]
+    facts, missing = list(facts), list(missing)
+    absent = graph.couplers([row[:2] for row in missing], "A missing coupler")
+    every = films(code, schedules, circuit, gates or ())
+    sizes = accumulate(film.size for film in every[:_MOST_FILMS])
+    shown = [film for film, size in zip(every, sizes, strict=False) if size <= _MOST_GATES]
+    data = graph.to_dict() | {
+        "views": layout_views(layout, graph, chip),
+        "films": [film.to_dict(graph) for film in shown],
+        "missing": differences(absent),
+    }
+    left_out = f"<p>The slider has room for the first {len(shown)} of {len(every):,} operations.</p>"
+    sections = [
+        facts_html("Result", facts) if facts else "",
+        tables.missing_table(graph, missing) if missing else "",
+        tables.parameter_tables(layout, graph),
+        tables.depth_table(every[:_MOST_FILMS], circuit),
+        left_out if len(shown) < len(every) else "",
+        *map(tables.schedule_table, schedules),
+        tables.chip_table(chip) if chip else "",
+    ]
+    return Template(_asset("page.html")).substitute(
+        title=text_html(code),
+        version=__version__,
+        style=_asset("page.css"),
+        tables="\n".join(filter(None, sections)),
+        data=packed(data),
+        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+    )
+
+
+def notebook_html(page: str) -> str:
+    """A whole page as the value of a `_repr_html_`, in a frame that keeps it and the notebook apart."""
+    style = "width:100%;height:720px;border:1px solid #d9dce1;border-radius:8px"
+    return (
+        f'<iframe title="bbforge report" sandbox="allow-scripts" style="{style}" '
+        f'srcdoc="{text_html(page)}"></iframe>'
+    )
+
+
+def _asset(name: str) -> str:
+    return files("bbforge.report").joinpath(name).read_text(encoding="utf-8")

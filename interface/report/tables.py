@@ -1,0 +1,81 @@
+"""The tables beside the views. They are plain HTML, readable without any script."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from bbforge.codes.code import PAULIS
+from bbforge.codes.html_text import Facts, Markup, code_facts, facts_html, formula_html, text_html
+from bbforge.compiler.ir import TWO_QUBIT_GATES, Circuit
+from bbforge.compiler.schedule import Schedule
+from bbforge.describe import layout_facts
+from bbforge.layouts.layout import Layout
+from bbforge.report.films import Film
+from bbforge.report.graph import Graph
+
+_MOST_ROWS = 2_000
+
+
+def parameter_tables(layout: Layout, graph: Graph) -> str:
+    facts = [(name, formula_html(value)) for name, value in layout_facts(layout.summary())]
+    # Long-range offsets are in the grid's own axes, which the page may have turned.
+    facts = [(name, value) for name, value in facts if name != "Long range"]
+    facts.append(("Long range", formula_html(" ".join(layout.grid.long_range) or "none")))
+    tables = facts_html("Code", code_facts(layout.code)) + facts_html("Layout", facts)
+    if added := len(graph.ancilla_coordinates):
+        couplers = [(f"Layer {b.layer}", f"{len(b.pairs):,} couplers") for b in graph.bundles if not b.term]
+        tables += facts_html("Ancilla system", [("Qubits", added), *couplers])
+    return tables
+
+
+def chip_table(chip: Mapping[str, Any]) -> str:
+    metrics = list(_flattened(chip.get("metrics", {})))
+    return facts_html("Chip, in qubit pitches", metrics) if metrics else ""
+
+
+def depth_table(films: Sequence[Film], circuit: Circuit | None) -> str:
+    rows = [(formula_html(film.name), film.depth, film.gates) for film in films if film.gates]
+    if circuit is not None:
+        gates = sum(count for gate, count in circuit.gate_counts.items() if gate in TWO_QUBIT_GATES)
+        rows.append((Markup("whole program"), circuit.two_qubit_depth, gates))
+    notes = "".join(
+        f"<p><b>{formula_html(film.name)}:</b> {text_html(film.note)}</p>" for film in films if film.note
+    )
+    return _table("depth", "Depth, on the code's own couplers", ("", "CNOT depth", "CNOTs"), rows) + notes
+
+
+def schedule_table(schedule: Schedule) -> str:
+    rows = [(pauli, *(formula_html(term or "–") for term in schedule.row(pauli))) for pauli in PAULIS]
+    return _table("schedule", "Schedule", ("Round", *range(1, schedule.depth + 1)), rows)
+
+
+def missing_table(graph: Graph, missing: Sequence[Sequence[Any]]) -> str:
+    """Each row names a coupler's two qubits, with a button that shows the first."""
+    labelled = any(len(row) > 2 for row in missing)
+    rows = []
+    for a, b, *labels in missing[:_MOST_ROWS]:
+        ends = (f'<button data-qubit="{int(q)}">{formula_html(graph.labels[q])}</button>' for q in (a, b))
+        rows.append((Markup(" &ndash; ".join(ends)), *[" – ".join(map(str, labels))] * labelled))
+    title = f"{len(missing):,} missing coupler{'s' * (len(missing) > 1)}"
+    if len(missing) > _MOST_ROWS:
+        title += f", the first {_MOST_ROWS:,} listed"
+    head = ("In the code", *["On the device"] * labelled)
+    return f'<div id="missing">{_table("missing", title, head, rows)}</div>'
+
+
+def _table(kind: str, title: str, head: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
+    def row(cells: Iterable[object], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{text_html(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    return (
+        f'<table class="{kind}"><caption><b>{text_html(title)}</b></caption><thead>{row(head, "th")}</thead>'
+        f"<tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table>"
+    )
+
+
+def _flattened(metrics: Mapping[str, Any], prefix: str = "") -> Facts:
+    for key, value in metrics.items():
+        name = f"{prefix}{key}".replace("_", " ")
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{name} ")
+        else:
+            yield name[:1].upper() + name[1:], f"{round(value, 3):,g}" if isinstance(value, float) else value
