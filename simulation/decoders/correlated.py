@@ -1,0 +1,60 @@
+"""Both check types at once: a fault of one type raises the odds of those that make a Y fault with it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from bbforge.codes.arrays import Bits
+from bbforge.simulation.decoders.relay import STAGES, Relay
+from bbforge.simulation.problem import Problem, Sector
+
+# Faults that the other type's answer does not hold keep this share of their odds, since it may be wrong.
+_DOUBT = 0.3
+_TRUST = 1.0
+_FIRST = STAGES[:1]
+_ORDER = 1
+
+
+class Correlated:
+    """Decodes each type alone and quickly, then each in turn, given the latest answers of the others."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self._sectors = sectors = problem.sectors
+        self._alone = [Relay(sector.problem, seed, stages=_FIRST) for sector in sectors]
+        self._given, self._conditionals = [], []
+        for target in sectors:
+            joints = {i: _joint(problem, s, target) for i, s in enumerate(sectors) if s is not target}
+            joints = {i: joint for i, joint in joints.items() if joint.nnz}
+            own = target.problem.probabilities
+            tied = sum((joint.sum(axis=0) for joint in joints.values()), np.zeros(len(own)))
+            priors = own - (1 - _DOUBT) * np.minimum(tied, own)
+            stages = STAGES if len(target.observables) else _FIRST
+            self._given.append(Relay(target.problem, seed, priors, stages))
+            self._conditionals.append(
+                {
+                    i: csr_array(joint * (_TRUST / sectors[i].problem.probabilities[:, None]))
+                    for i, joint in joints.items()
+                }
+            )
+
+    def __call__(self, detections: Bits) -> Iterator[tuple[Sector, csr_array]]:
+        sectors = self._sectors
+        syndromes = [detections[:, sector.detectors] for sector in sectors]
+        faults = [relay.solve(s, fallback=False) for relay, s in zip(self._alone, syndromes, strict=True)]
+        for t in reversed(range(len(sectors))):  # the sector without observables goes first
+            watched = len(sectors[t].observables) > 0
+            if not watched and not _ORDER:
+                continue
+            raised = csr_array(faults[t].shape)
+            for i, conditional in self._conditionals[t].items():
+                raised += faults[i] @ conditional
+            faults[t] = self._given[t].solve(syndromes[t], raised, fallback=watched)
+            yield sectors[t], faults[t]
+
+
+def _joint(problem: Problem, a: Sector, b: Sector) -> csr_array:
+    """Entry (i, j) is the probability of a fault that is i to sector a, and j to sector b."""
+    both = (a.columns >= 0) & (b.columns >= 0)
+    shape = (a.problem.num_faults, b.problem.num_faults)
+    return csr_array((problem.probabilities[both], (a.columns[both], b.columns[both])), shape=shape)

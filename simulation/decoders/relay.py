@@ -1,0 +1,75 @@
+"""Relay-BP (arXiv:2506.01779) for one check type: little work for plain shots, and much for doubtful ones."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from bbforge.codes.arrays import Bits, Floats
+from bbforge.simulation.decoders.lanes import LANES
+from bbforge.simulation.decoders.legs import Answers, Hints, Stage, run_legs
+from bbforge.simulation.decoders.min_sum import SCALE, beliefs_for, graph_of
+from bbforge.simulation.decoders.osd import Osd
+from bbforge.simulation.problem import Problem, unpack
+
+STAGES = (
+    Stage(team=1, leg=15, votes=4, pace=10, solved_limit=60, limit=60),
+    Stage(team=32, leg=30, votes=8, pace=1, solved_limit=90, limit=450),
+)
+
+_LIKELIEST = 0.5  # no hint makes a fault likelier than this
+
+
+class Relay:
+    """Each shot passes through `stages` until one settles it. OSD takes those that none has solved.
+
+    With `priors`, which replace the problem's own probabilities, `solve` can raise them shot by shot.
+    """
+
+    def __init__(
+        self, problem: Problem, seed: int, priors: Floats | None = None, stages: Sequence[Stage] = STAGES
+    ) -> None:
+        self._problem, self._stages = problem, stages
+        self._priors = problem.probabilities if priors is None else priors
+        self._graph = graph_of(problem, seed)
+        self._state = beliefs_for(self._graph, _weights(self._priors), shared=priors is None)
+
+    def solve(self, syndromes: Bits, raised: csr_array | None = None, fallback: bool = True) -> csr_array:
+        """From shape (shots, detectors) to shape (shots, faults). `raised` is added to the priors."""
+        shots, faults = len(syndromes), self._problem.num_faults
+        syndromes = np.ascontiguousarray(syndromes)
+        raised = csr_array((shots, faults)) if raised is None else raised
+        weights = _weights(np.minimum(self._priors[raised.indices] + raised.data, _LIKELIEST))
+        hints = Hints(raised.indptr.astype(np.int64), raised.indices.astype(np.int64), weights)
+        answers = Answers(
+            faults=np.zeros((shots, -(-faults // 64)), dtype=np.uint64),
+            residual=syndromes.copy(),
+            settled=np.asarray(~syndromes.any(axis=1) & (self._priors <= 0.5).all()),
+            work=np.zeros(shots, dtype=np.int64),
+        )
+        for stage in self._stages:
+            waiting = np.flatnonzero(~answers.settled)
+            step = 8 * (LANES // stage.team) ** 2  # enough to keep lanes busy, yet Ctrl-C is heard soon
+            for start in range(0, len(waiting), step):
+                run_legs(
+                    self._graph, self._state, stage, syndromes, hints, answers, waiting[start : start + step]
+                )
+        rows = answers.faults.view(np.uint8)
+        for shot in np.flatnonzero(answers.residual.any(axis=1) & fallback):
+            solution = self._osd.solve(syndromes[shot], likely=unpack(rows[shot, None], faults)[0])
+            rows[shot, : -(-faults // 8)] = np.packbits(solution, bitorder="little")
+        shot_of, byte = np.nonzero(rows)
+        entry, bit = np.nonzero(unpack(rows[shot_of, byte, None], 8))
+        ones = np.ones(len(entry), dtype=np.uint8)
+        return csr_array((ones, (shot_of[entry], 8 * byte[entry] + bit)), shape=(shots, faults))
+
+    @cached_property
+    def _osd(self) -> Osd:
+        return Osd(self._problem, iterations=5, order=0)
+
+
+def _weights(probabilities: Floats) -> NDArray[np.int16]:
+    p = probabilities.clip(1e-15, 1 - 1e-15)
+    return np.asarray(np.round(SCALE * np.log((1 - p) / p)), dtype=np.int16)
