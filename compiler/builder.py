@@ -75,10 +75,8 @@ class Builder:
 
     def value(self, checks: Ints) -> Ints:
         """The rows of bits that give these checks' values."""
-        return self._values[checks]
-
-    def is_known(self, checks: Ints) -> bool:
-        return bool(self._known[checks].all())
+        rows = self._values[checks]
+        return rows[:, (rows >= 0).any(axis=0)]
 
     def assume(self, checks: Ints, bits: Ints | None = None) -> None:
         """From now on these checks have the parities of the rows of `bits`, or are even."""
@@ -102,19 +100,20 @@ class Builder:
     def compare(self, pauli: Pauli, checks: Ints, bits: Ints) -> None:
         """The rows of `bits` have just measured these checks: add a detector for each that was known."""
         known = self._known[checks]
-        if known.any():
-            rows = np.hstack([bits[known], self._values[checks[known]]])
-            rows = rows[:, (rows >= 0).any(axis=0)]
-            block = Detectors(
-                pauli, np.where(rows >= 0, rows - self._measured, 0), self._coordinates[checks[known]]
-            )
-            self._body[-1] = replace(self._last, detectors=(*self._last.detectors, block))
+        self.detect(pauli, checks[known], np.hstack([bits[known], self._values[checks[known]]]))
         self.assume(checks, bits)
 
-    def observe(self, observables: Iterable[tuple[str, Ints]]) -> None:
-        """Declare named parities of bits to be observables."""
-        added = tuple(Observable(name, bits - self._measured) for name, bits in observables)
-        self._body[-1] = replace(self._last, observables=self._last.observables + added)
+    def detect(self, pauli: Pauli, places: Ints, rows: Ints) -> None:
+        """Declare the rows of bits to be detectors, which lie where the qubits `places` do."""
+        if len(rows):
+            rows = rows[:, (rows >= 0).any(axis=0)]
+            block = Detectors(pauli, np.where(rows >= 0, rows - self._measured, 0), self._coordinates[places])
+            self._body[-1] = replace(self._last, detectors=(*self._last.detectors, block))
+
+    def observe(self, name: str, bits: Iterable[int]) -> None:
+        """Declare a parity of bits to be an observable."""
+        observable = Observable(name, np.array(sorted(bits), dtype=np.int64) - self._measured)
+        self._body[-1] = replace(self._last, observables=(*self._last.observables, observable))
 
     @property
     def _last(self) -> Moment:

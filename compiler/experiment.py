@@ -1,6 +1,6 @@
 """From a program, a basis and a number of rounds, any of which may be left out, to definite steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bbforge.codes.code import Code
 from bbforge.codes.errors import InputError
@@ -11,12 +11,12 @@ from bbforge.compiler.program import (
     Cycles,
     Dual,
     Measure,
+    MergedStep,
     Prepare,
     Program,
     Step,
-    load_program,
-    parse_basis,
 )
+from bbforge.compiler.program_text import load_program, parse_basis
 
 _AFTER_DUAL = {"X": "Z", "Z": "X", "XZ": "XZ"}
 
@@ -49,9 +49,9 @@ def plan_experiment(
         steps = (Prepare(), *steps, Measure())
 
     notes = []
-    if Cycles() not in steps:
+    if not any(map(_is_open, steps)):
         if rounds is not None:
-            notes.append(f"rounds = {rounds} is not used: it only fills in a step 'cycles' with no number.")
+            notes.append(f"rounds = {rounds} is not used: every step has its own number of cycles.")
         rounds = None
     elif rounds is None and (rounds := code.d) is None:
         rounds = distance_upper_bound(code)
@@ -62,6 +62,10 @@ def plan_experiment(
     experiment = Experiment(_fill(steps, basis, rounds), rounds, tuple(notes))
     _check_bases(experiment, basis)
     return experiment
+
+
+def _is_open(step: Step) -> bool:
+    return step == Cycles() or (isinstance(step, MergedStep) and step.rounds is None)
 
 
 def _fill(steps: Program, basis: str | None, rounds: int | None) -> Program:
@@ -76,6 +80,8 @@ def _fill(steps: Program, basis: str | None, rounds: int | None) -> Program:
             current = _AFTER_DUAL[current]
         elif step == Cycles():
             step = Cycles(rounds)
+        elif isinstance(step, MergedStep) and step.rounds is None:
+            step = replace(step, rounds=rounds)
         filled.append(step)
     return tuple(filled)
 

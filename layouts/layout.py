@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from bbforge.codes.code import BLOCKS, Code
 from bbforge.codes.errors import unknown
 from bbforge.codes.reading import FORMAT
+from bbforge.layouts.extension import Extension
 from bbforge.layouts.grid import Grid
 from bbforge.layouts.layers import Layer, split_layers
 from bbforge.layouts.splitting import find_split
@@ -24,6 +25,7 @@ class Layout:
     split: str
     layers: tuple[Layer, ...]
     grid: Grid
+    extension: Extension | None = None
 
     @cached_property
     def toric_layouts(self) -> tuple[Grid, ...]:
@@ -54,7 +56,7 @@ class Layout:
             "layers": {layer.name: _layer_in_full(layer) for layer in self.layers},
             "toric_layouts": [_grid_in_full(grid) for grid in self.toric_layouts],
             "grid": _grid_in_full(self.grid) | {"folded": self.grid.folded.tolist()},
-        }
+        } | ({"extension": self.extension.to_dict()} if self.extension else {})
 
     def to_networkx(self, layer: str | None = None) -> "networkx.Graph":
         """The Tanner graph, or the layer with this name, on the qubits 0 to 2n - 1.

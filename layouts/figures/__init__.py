@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from bbforge.layouts.figures.ancilla import ancilla_figures
 from bbforge.layouts.figures.folded import folded_figure
 from bbforge.layouts.figures.layer import layer_figure
 from bbforge.layouts.figures.rendering import render
@@ -13,6 +14,7 @@ __all__ = ["folded_figure", "layer_figure", "layout_figures", "render", "schedul
 
 
 def layout_figures(layout: Layout) -> dict[str, Figure]:
-    """The figures by file stem: `layer_A`, `layer_B`, `layer_C` if there is one, `torus` and `folded`."""
+    """The figures by file stem: `layer_A` and so on, `torus`, `folded`, and those of any ancilla systems."""
     layers = {f"layer_{layer.name}": layer_figure(layer) for layer in layout.layers}
-    return layers | {"torus": torus_figure(layout), "folded": folded_figure(layout)}
+    figures = layers | {"torus": torus_figure(layout), "folded": folded_figure(layout)}
+    return figures | (ancilla_figures(layout, layout.extension) if layout.extension else {})

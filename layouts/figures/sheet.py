@@ -18,7 +18,7 @@ from matplotlib.transforms import Affine2D
 from bbforge.codes.arrays import Floats, Ints
 from bbforge.codes.code import Code
 from bbforge.codes.group import Group
-from bbforge.layouts.figures.style import INK, MUTED, QUBITS, Stroke, monomial_text
+from bbforge.layouts.figures.style import INK, MUTED, QUBITS, QubitStyle, Stroke, monomial_text
 
 # In inches.
 _LARGEST_DRAWING = 13.0
@@ -61,6 +61,20 @@ class Sheet:
         )
         self.axes.add_collection(collection, autolim=False)
 
+    def marks(self, places: Floats, style: QubitStyle, diameter: float, zorder: float = 4) -> None:
+        """Qubits of one style without labels, `diameter` units wide."""
+        points = diameter * self.unit
+        self.axes.scatter(
+            places[:, 0],
+            places[:, 1],
+            s=(points * style.size) ** 2,
+            marker=style.marker,
+            facecolors=style.fill,
+            edgecolors=style.outline,
+            linewidths=min(0.7, points / 12),
+            zorder=zorder,
+        )
+
     def qubits(
         self, code: Code, positions: Floats, diameter: float, only: Ints | None = None, zorder: float = 4
     ) -> None:
@@ -73,16 +87,7 @@ class Sheet:
         for number, style in enumerate(QUBITS.values()):
             chosen = indices[blocks == number]
             places = positions[number * code.group.size + chosen]
-            self.axes.scatter(
-                places[:, 0],
-                places[:, 1],
-                s=(points * style.size) ** 2,
-                marker=style.marker,
-                facecolors=style.fill,
-                edgecolors=style.outline,
-                linewidths=min(0.7, points / 12),
-                zorder=zorder,
-            )
+            self.marks(places, style, diameter, zorder)
             if font >= _SMALLEST_LABEL and len(chosen):
                 labels = PathCollection(
                     [outlines[index] for index in chosen],

@@ -1,0 +1,33 @@
+"""Qubits and couplers that are added to a code's own, for logical measurement."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bbforge.codes.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Extension:
+    """The qubits from 2n on, placed beside the code's grid, and the couplers that each layer gains.
+
+    A qubit's role is data, X or Z. In a layered system it is a copy of the code's qubit `origins[i]`, the
+    `levels[i]`-th from the code. Levels count up in an X system and down in a Z system, and are 0 elsewhere.
+    `parts` names each system and the patch, with its qubits and the code's qubits that it measures.
+    """
+
+    coordinates: Floats
+    labels: tuple[str, ...]
+    roles: tuple[str, ...]
+    layers: Mapping[str, Ints]
+    origins: Ints
+    levels: Ints
+    parts: Mapping[str, tuple[Ints, Ints]]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "labels": list(self.labels),
+            "roles": list(self.roles),
+            "coordinates": self.coordinates.tolist(),
+            "layers": {name: couplers.tolist() for name, couplers in self.layers.items()},
+        }

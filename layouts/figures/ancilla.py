@@ -1,0 +1,87 @@
+"""The ancilla systems and the patch: beside the code's grid, and nested in each layer's wheels."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from bbforge.codes.arrays import Floats
+from bbforge.layouts.extension import Extension
+from bbforge.layouts.figures.sheet import Sheet, line_key, new_sheet, qubit_keys
+from bbforge.layouts.figures.style import (
+    HIGHLIGHT,
+    INK,
+    LAYERS,
+    QUBITS,
+    QubitStyle,
+    Stroke,
+    code_text,
+    house_style,
+)
+from bbforge.layouts.layout import Layout
+from bbforge.layouts.nested_drawing import nested_drawing
+
+_ADDED = {
+    "data": QubitStyle("added data", "o", 1.0, "#56b4e9", "#2a7fb0", INK),
+    "X": QUBITS["X"],
+    "Z": QUBITS["Z"],
+}
+_DIAMETER = 0.5
+
+
+@house_style()
+def ancilla_figures(layout: Layout, extension: Extension) -> dict[str, Figure]:
+    """`ancilla`, and `ancilla_A` and so on for each layer in which layered systems nest."""
+    figures = {"ancilla": _beside_grid(layout, extension)}
+    for layer in layout.layers:
+        if drawing := nested_drawing(layer, extension):
+            positions, lines = drawing
+            caption = (
+                "Each wheel is cut open into a ladder, whose left and right ends are joined. An X system is "
+                "stacked above it and a Z system below. No two couplers cross."
+            ) + " The patch is not shown." * ("patch" in extension.parts)
+            sheet = _sheet(layout, f"layer {layer.name} with its ancilla systems", caption, [], positions)
+            sheet.lines(lines, Stroke(LAYERS[layer.name].colour), min(1.6, sheet.unit / 9))
+            _qubits(sheet, layout, extension, positions)
+            figures[f"ancilla_{layer.name}"] = sheet.figure
+    return figures
+
+
+def _beside_grid(layout: Layout, extension: Extension) -> Figure:
+    positions = np.vstack([layout.grid.coordinates, extension.coordinates])
+    strokes = {name: Stroke(LAYERS.get(name, Stroke(INK)).colour) for name in extension.layers}
+    keys = [line_key(f"added to layer {name}", stroke, 1.6) for name, stroke in strokes.items()]
+    caption = (
+        f"{len(extension.roles):,} added qubits. The measured operators are marked on the code's grid, whose own "
+        "couplers are left out. Each layer is planar, but not at these positions."
+    )
+    sheet = _sheet(layout, "ancilla systems", caption, keys, positions)
+    for name, couplers in extension.layers.items():
+        lines = positions[couplers]
+        long = np.linalg.norm(lines[:, 0] - lines[:, 1], axis=1) > 3
+        sheet.lines(lines[~long], strokes[name], min(1.4, sheet.unit / 9))
+        sheet.lines(lines[long], strokes[name], min(0.7, sheet.unit / 22))
+    for name, (qubits, operator) in extension.parts.items():
+        x, y = positions[qubits].T
+        label = f"{name}: {len(qubits):,} qubits"
+        sheet.axes.text((x.min() + x.max()) / 2, y.max() + 0.8, label, ha="center", size=9, color=INK)
+        halo = (1.9 * _DIAMETER * sheet.unit) ** 2
+        sheet.axes.scatter(
+            *positions[operator].T, s=halo, c=HIGHLIGHT, edgecolors=INK, linewidths=0.4, zorder=3
+        )
+    _qubits(sheet, layout, extension, positions)
+    return sheet.figure
+
+
+def _sheet(layout: Layout, subject: str, caption: str, keys: list[Line2D], positions: Floats) -> Sheet:
+    style = _ADDED["data"]
+    added = Line2D([], [], ls="", marker="o", ms=10, mfc=style.fill, mec=style.outline, label=style.legend)
+    low, high = np.nanmin(positions, axis=0) - 1, np.nanmax(positions, axis=0) + np.array([1, 2.5])
+    return new_sheet(
+        f"{code_text(layout.code)}: {subject}", caption, [*qubit_keys(), added, *keys], low, high, 0.34
+    )
+
+
+def _qubits(sheet: Sheet, layout: Layout, extension: Extension, positions: Floats) -> None:
+    sheet.qubits(layout.code, positions, _DIAMETER)
+    for role, style in _ADDED.items():
+        sheet.marks(positions[2 * layout.code.n :][np.array(extension.roles) == role], style, _DIAMETER)
