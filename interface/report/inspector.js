@@ -1,13 +1,14 @@
 // What is said of the lit qubit: a tip at the pointer, and a card that lists its couplers.
 
+const TIP_GAP = 16;
+
 class Inspector {
   /** `chip` is the chip's geometry, if there is one. */
   constructor(graph, cycle, chip, state) {
-    Object.assign(this, { graph, chip, state, rounds: new Map() });
-    cycle.frames.forEach((_, at) => cycle.targets(at, "pair").forEach((arrow) => this.rounds.set(arrow >> 1, at + 1)));
+    Object.assign(this, { graph, cycle, chip, state });
   }
 
-  tip(qubit, event) {
+  tip(qubit, place) {
     const tip = byId("tip");
     tip.hidden = qubit < 0;
     if (qubit < 0) return;
@@ -16,10 +17,10 @@ class Inspector {
     const held = film?.hasMoves ? film.statesAfter(at)[qubit] : -1;
     const text = held < 0 ? ROLE_NAMES[roles[qubit]] : `holds the state of ${labels[held]}`;
     tip.replaceChildren(element("b", {}, labels[qubit]), ` ${text}`);
-    const isRight = event.clientX > innerWidth - 260;
-    tip.style.left = isRight ? "" : `${event.clientX + 18}px`;
-    tip.style.right = isRight ? `${innerWidth - event.clientX + 18}px` : "";
-    tip.style.top = `${event.clientY - 40}px`;
+    const { offsetWidth: width, offsetHeight: height } = tip;
+    const left = place.across > 0 ? place.x + TIP_GAP : place.x - TIP_GAP - width;
+    const top = place.down > 0 ? place.y + TIP_GAP : place.y - TIP_GAP - height;
+    tip.style.transform = `translate(${Math.round(clamp(left, 0, innerWidth - width))}px, ${Math.round(top)}px)`;
   }
 
   card() {
@@ -54,8 +55,12 @@ class Inspector {
     link.dataset.qubit = graph.head(arrow);
     const name = element("b", {}, layer);
     name.style.color = layerColour(graph, layer);
-    const cells = [link, pretty(term ?? "–"), isMissing ? "missing" : name, this.rounds.get(coupler) ?? "–"];
+    const { film, at } = this.state;
+    const rounds = (film?.has("pair") ? film : this.cycle).roundsOf(coupler);
+    const cells = [link, pretty(term ?? "–"), isMissing ? "missing" : name, rounds.join(", ") || "–"];
     if (chip) cells.push(chip.route(coupler)?.length.toFixed(1) ?? "–");
-    return element("tr", { className: isMissing ? "absent" : "" }, ...cells.map((cell) => element("td", {}, cell)));
+    const isBusy = film?.has("pair") && rounds.includes(at + 1);
+    const className = `${isMissing ? "absent" : ""} ${isBusy ? "busy" : ""}`;
+    return element("tr", { className }, ...cells.map((cell) => element("td", {}, cell)));
   }
 }

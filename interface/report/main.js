@@ -34,8 +34,8 @@ class Report {
     for (const panel of this.panels) panel.redraw(...sheets);
   }
 
-  point(qubit, event) {
-    this.inspector.tip(qubit, event);
+  point(qubit, place) {
+    this.inspector.tip(qubit, place);
     if (qubit === this.pointed) return;
     this.pointed = qubit;
     this.refocus();
@@ -74,7 +74,7 @@ class Report {
     const { film, at } = this.state;
     byId("panels").classList.toggle("stepping", film !== null);
     for (const key of byId("legend").querySelectorAll("[data-ring]")) {
-      key.hidden = !film?.frames.some((frame) => frame.ops.some((op) => op.kind === key.dataset.ring));
+      key.hidden = !film?.has(key.dataset.ring);
     }
     if (at === 0) this.pinnedState = this.stateOn(this.pinned);
     this.refocus();

@@ -79,8 +79,23 @@ class Graph {
 class Film {
   constructor({ name, note, frames }, graph) {
     Object.assign(this, { name, note, frames, graph });
-    this.hasMoves = frames.some((frame) => frame.ops.some((op) => op.kind === "move"));
+    this.hasMoves = this.has("move");
     this.holders = [Int32Array.from(graph.labels, (_, qubit) => (qubit < graph.codeQubits / 2 ? qubit : -1))];
+  }
+
+  has(kind) {
+    return this.frames.some((frame) => frame.ops.some((op) => op.kind === kind));
+  }
+
+  /** The frames, counted from 1, that have a two-qubit gate on this coupler. */
+  roundsOf(coupler) {
+    if (!this.rounds) {
+      this.rounds = this.graph.bundleOf.map(() => []);
+      for (const at of this.frames.keys()) {
+        for (const arrow of this.targets(at, "pair")) this.rounds[arrow >> 1].push(at + 1);
+      }
+    }
+    return this.rounds[coupler];
   }
 
   /** The arrows or qubits of a frame's operations of one kind. */

@@ -57,13 +57,12 @@ def report_html(
         "films": [film.to_dict(graph) for film in shown],
         "missing": differences(absent),
     }
-    left_out = f"<p>The slider has room for the first {len(shown)} of {len(every):,} operations.</p>"
     sections = [
         facts_html("Result", facts) if facts else "",
         tables.missing_table(graph, missing) if missing else "",
         tables.parameter_tables(layout, graph),
         tables.depth_table(every[:_MOST_FILMS], circuit),
-        left_out if len(shown) < len(every) else "",
+        tables.left_out(every, len(shown)),
         *map(tables.schedule_table, schedules),
         tables.chip_table(chip) if chip else "",
     ]

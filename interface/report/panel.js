@@ -10,11 +10,11 @@ const ICONS = {
 };
 
 class Panel {
-  /** `listener` has point(qubit, event), pick(qubit) and wake(), which asks for a call of `draw`. */
+  /** `listener` has point(qubit, place), pick(qubit) and wake(), which asks for a call of `draw`. */
   constructor(scene, listener) {
     const { title, note, kind } = scene.geometry.view;
     Object.assign(this, { scene, listener, kind, width: 0, height: 0, cost: 0, movedAt: -Infinity });
-    this.camera = { x: 0, y: 0, scale: 1 };
+    Object.assign(this, { camera: { x: 0, y: 0, scale: 1 }, isFitted: true, isVisible: false });
     this.pens = Object.fromEntries(SHEETS.map((sheet) => [sheet, new Pen(sheet)]));
     this.stale = new Set();
     this.pointers = new Map();
@@ -38,7 +38,7 @@ class Panel {
 
   /** Draw the stale sheets. While a view that is slow to draw is being moved, only its pixels move. */
   draw(now) {
-    if (!this.width || !this.stale.size) return;
+    if (!this.isVisible || !this.stale.size) return;
     if (this.cost > SLOW_DRAW_MS && now - this.movedAt < SETTLE_MS) {
       for (const pen of Object.values(this.pens)) pen.follow(this.camera);
       this.listener.wake();
@@ -57,8 +57,15 @@ class Panel {
 
   resize() {
     const { clientWidth: width, clientHeight: height } = this.stage;
+    this.isVisible = width > 0;
+    if (!this.isVisible) return;
+    const { camera, fitScale, isFitted } = this;
+    const middle = [(this.width / 2 - camera.x) / camera.scale, (this.height / 2 - camera.y) / camera.scale];
     Object.assign(this, { width, height });
-    if (width) this.fit();
+    this.fit();
+    if (isFitted) return;
+    this.camera.scale *= camera.scale / fitScale;
+    this.centre(...middle);
   }
 
   fit() {
@@ -67,14 +74,16 @@ class Panel {
     const margin = 1.3;
     const across = (this.width - 12) / (right - left + margin);
     this.fitScale = Math.max(Math.min(across, (this.height - 6) / (bottom - top + margin), 90), 1e-3);
-    this.camera.scale = this.fitScale;
+    this.camera = { scale: this.fitScale };
     this.centre((left + right) / 2, (top + bottom) / 2);
+    this.isFitted = true;
   }
 
   centre(x, y) {
     const { scale } = this.camera;
     this.camera = { scale, x: this.width / 2 - scale * x, y: this.height / 2 - scale * y };
     this.movedAt = -Infinity;
+    this.isFitted = false;
     this.redraw(...SHEETS);
   }
 
@@ -95,6 +104,7 @@ class Panel {
     this.camera.x += dx;
     this.camera.y += dy;
     this.movedAt = performance.now();
+    this.isFitted = false;
     this.redraw(...SHEETS);
   }
 
@@ -119,6 +129,17 @@ class Panel {
     return nearest;
   }
 
+  /** The diagonal from a qubit in which its couplers are least in the way, as signs `across` and `down`. */
+  freeCorner(qubit) {
+    const { geometry, graph } = this.scene;
+    const routes = graph.arrowsFrom[qubit].map((arrow) => geometry.route(arrow >> 1)).filter(Boolean);
+    const points = routes.flatMap((route) => [0, 0.2, 0.4, 0.6, 0.8, 1].map((fraction) => route.at(fraction)));
+    const crowding = ({ across, down }) =>
+      points.filter(([x, y]) => across * (x - geometry.x[qubit]) > 0.1 && down * (y - geometry.y[qubit]) > 0.1).length;
+    const corners = [-1, 1].flatMap((down) => [1, -1].map((across) => ({ across, down })));
+    return corners.reduce((best, corner) => (crowding(corner) < crowding(best) ? corner : best));
+  }
+
   listen() {
     const { stage, pointers, listener } = this;
     const pixel = (event) => {
@@ -135,7 +156,7 @@ class Panel {
       if (pointers.has(event.pointerId)) return this.drag(event.pointerId, pixel(event));
       const qubit = this.qubitAt(...pixel(event));
       stage.classList.toggle("pointing", qubit >= 0);
-      listener.point(qubit, event);
+      listener.point(qubit, qubit >= 0 && { x: event.clientX, y: event.clientY, ...this.freeCorner(qubit) });
     };
     stage.onpointerup = stage.onpointercancel = (event) => {
       const isClick = pointers.delete(event.pointerId) && event.type === "pointerup" && this.travelled < 5;

@@ -2,6 +2,7 @@
 
 const FONT = getComputedStyle(document.body).fontFamily;
 const LAYER_COLOURS = 6;
+const SMALLEST_NAMED = 10;
 const colours = new Map();
 const sprites = new Map();
 
@@ -29,10 +30,10 @@ function drawMark(context, mark, radius) {
   else if (mark === "Z") polygon(context, 1.2 * radius, 0);
   else context.arc(0, 0, radius, 0, 2 * Math.PI);
   if (isRole) context.fillStyle = colour(`role-${mark}`);
-  else context.fillStyle = { measure: colour("highlight"), reset: "#bfe6ff", single: "#e2d4ff" }[mark];
+  else context.fillStyle = { measure: colour("highlight"), reset: "white", single: "#e2d4ff" }[mark];
   context.fill();
   context.lineWidth = Math.min(radius / (mark === "Z" ? 3 : 6), 1.1 * devicePixelRatio);
-  context.strokeStyle = mark === "Z" ? colour("ink") : "#00000055";
+  context.strokeStyle = mark === "Z" || mark === "reset" ? colour("ink") : "#00000055";
   if (mark === "reset") context.setLineDash([radius / 3, radius / 4]);
   context.stroke();
 }
@@ -44,11 +45,11 @@ function sprite(mark, radius) {
   if (!sprites.has(key)) {
     if (sprites.size > 400) sprites.clear();
     const half = Math.ceil(1.2 * pixels + 1.5);
-    const canvas = element("canvas", { width: 2 * half, height: 2 * half });
+    const canvas = new OffscreenCanvas(2 * half, 2 * half);
     const context = canvas.getContext("2d");
     context.translate(half, half);
     drawMark(context, mark, pixels);
-    sprites.set(key, canvas);
+    sprites.set(key, canvas.transferToImageBitmap());
   }
   return sprites.get(key);
 }
@@ -123,7 +124,7 @@ class Pen {
       const image = (images[mark] ??= sprite(mark, radius));
       const [across, down] = [Math.round(x * scale + dx), Math.round(y * scale + dy)];
       context.drawImage(image, across - image.width / 2, down - image.height / 2);
-      if (!text || radius < 10) return;
+      if (!text || radius < SMALLEST_NAMED) return;
       context.fillStyle = mark === "L" || mark === "X" ? "white" : colour("ink");
       context.fillText(text, across, down + 1, 1.75 * radius * devicePixelRatio);
     };

@@ -49,13 +49,16 @@ class Player {
     const { state, slider } = this;
     const isNext = film === state.film && at === state.at + 1;
     const travels = isNext && film.hasMoves && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const { frames } = film ?? this.films[0];
+    const ticks = frames.length > QUICK_FROM_FRAMES ? [] : frames.map((_, value) => element("option", { value }));
+    if (film !== state.film || !film) byId("ticks").replaceChildren(...ticks);
     Object.assign(state, { film, at, progress: travels ? 0 : 1 });
     this.since = performance.now();
     this.press(film);
-    slider.max = (film ?? this.films[0]).frames.length - 1;
+    slider.max = frames.length - 1;
     slider.value = at;
     const idle = { title: "Layout", text: "Choose an operation and drag the slider, or press play." };
-    const { title, text } = film ? film.frames[at] : idle;
+    const { title, text } = film ? frames[at] : idle;
     const words = pretty(text) + (film?.note && at === 0 ? ` ${film.note}` : "");
     slider.setAttribute("aria-valuetext", title);
     byId("caption").firstElementChild.textContent = title;

@@ -87,7 +87,7 @@ class Geometry {
 }
 
 class WheelGeometry extends Geometry {
-  radius = 0.36;
+  radius = 0.33;
 
   pieces(coupler, a, b) {
     const { layer, term } = this.graph.bundleOf[coupler];

@@ -1,6 +1,7 @@
 // What a view shows, on four sheets that are redrawn apart: ground, gates, states and focus.
 
 const SHEETS = ["ground", "gates", "states", "focus"];
+const FEW_MISSING = 50;
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /**
@@ -20,7 +21,10 @@ class Scene {
   }
 
   radius(scale) {
-    return clamp(this.geometry.radius * scale, 0.9, this.isChip ? Math.max(13, 0.08 * scale) : 26);
+    const full = this.geometry.radius * scale;
+    if (this.isChip) return clamp(full, 1.2, Math.max(13, 0.08 * scale));
+    // Until there is room for their names, qubits leave more room to the couplers.
+    return clamp(full < SMALLEST_NAMED ? 0.82 * full : full, 0.9, 26);
   }
 
   /** Whether the toggles leave this coupler on. Long-range ones are off only while they do nothing. */
@@ -29,9 +33,17 @@ class Scene {
     return !state.hiddenLayers.has(geometry.layer(coupler)) && (state.ancillas || graph.bundleOf[coupler].term);
   }
 
-  coupler(pen, coupler, width) {
+  /** `opacity` is two hexadecimal digits. */
+  coupler(pen, coupler, width, opacity = "") {
     if (!this.shows(coupler)) return;
-    pen.line(this.geometry.route(coupler), layerColour(this.graph, this.geometry.layer(coupler)), width);
+    pen.line(this.geometry.route(coupler), layerColour(this.graph, this.geometry.layer(coupler)) + opacity, width);
+  }
+
+  /** Couplers that pass over many qubits are drawn thin, so that they hide little. */
+  thinned(coupler, width) {
+    const { geometry } = this;
+    const isLong = geometry.isLongRange(coupler) || (!this.isChip && geometry.route(coupler)?.length > 3);
+    return isLong ? clamp(width / 2.5, 0.4, 1) : width;
   }
 
   /** A function that draws a qubit, or another mark in its place. */
@@ -49,16 +61,17 @@ class Scene {
     const { scale } = pen.camera;
     const { kind, size } = geometry.view;
     if (kind === "torus") pen.frame(-0.5, 0.5 - size[1], ...size);
-    const width = this.isChip ? clamp(scale / 50, 0.4, 3) : clamp(scale / 13, 0.6, 3);
+    const width = this.isChip ? clamp(scale / 50, 0.4, 3) : clamp(scale / (kind === "wheels" ? 8 : 15), 0.6, 3);
+    const lacking = state.missing ? graph.missing : new Set();
     for (let coupler = 0; coupler < graph.bundleOf.length; coupler++) {
-      const isLong = geometry.isLongRange(coupler);
-      if (isLong && !state.longRange) continue;
-      const isFaint = !this.isChip && (isLong || !graph.bundleOf[coupler].term);
-      this.coupler(pen, coupler, isFaint ? Math.min(width / 2.5, 1) : width);
+      if (lacking.has(coupler) || (!state.longRange && geometry.isLongRange(coupler))) continue;
+      this.coupler(pen, coupler, this.thinned(coupler, width), lacking.size ? "70" : "");
     }
-    const lacking = state.missing ? [...graph.missing].filter((coupler) => this.shows(coupler)) : [];
-    const heavy = lacking.length > 50 ? width : Math.max(2 * width, 3);
-    for (const coupler of lacking) pen.line(geometry.route(coupler), colour("missing"), heavy, [2, 1]);
+    for (const coupler of [...lacking].filter((coupler) => this.shows(coupler))) {
+      const [route, areFew] = [geometry.route(coupler), lacking.size <= FEW_MISSING];
+      if (areFew) pen.line(route, `${colour("missing")}30`, 2 * width + 10);
+      pen.line(route, colour("missing"), areFew ? width + 1.5 : this.thinned(coupler, width), [2.5, 1.5]);
+    }
     const draw = this.qubits(pen, this.radius(scale));
     for (let qubit = 0; qubit < this.qubitCount; qubit++) draw(qubit);
     return true;
@@ -72,7 +85,7 @@ class Scene {
     const width = this.isChip ? clamp(scale / 22, 0.7, 4) : clamp(scale / 8, 1, 5);
     const pairs = film.targets(at, "pair").filter((arrow) => this.shows(arrow >> 1));
     for (const arrow of [...pairs, ...film.targets(at, "move")]) {
-      this.coupler(pen, arrow >> 1, this.geometry.isLongRange(arrow >> 1) ? Math.max(width / 3, 0.6) : width);
+      this.coupler(pen, arrow >> 1, this.thinned(arrow >> 1, width));
     }
     const ring = this.qubits(pen, 1.6 * radius);
     const singles = ["reset", "measure", "single"].flatMap((kind) => {
@@ -115,25 +128,29 @@ class Scene {
     const { graph, geometry, state } = this;
     if (state.focus < 0) return false;
     const { scale } = pen.camera;
-    const radius = Math.max(this.radius(scale), 4.5);
+    const radius = Math.max(this.radius(scale), 3);
     const width = clamp(scale / 7, 2.5, 4.5);
+    const busy = state.film && new Set(state.film.targets(state.at, "pair").map((arrow) => arrow >> 1));
     const arrows = graph.arrowsFrom[state.focus].filter((arrow) => this.shows(arrow >> 1) && geometry.route(arrow >> 1));
     const trail = state.followed < 0 ? [] : state.film.trail(state.followed, state.at);
     for (const arrow of trail) pen.line(geometry.route(arrow >> 1), colour("trail"), width + 6);
-    if (!trail.length) for (const arrow of arrows) pen.line(geometry.route(arrow >> 1), "white", width + 3);
+    this.qubits(pen, Math.max(1.3 * radius + 4, 11))(state.focus, "measure");
     for (const arrow of arrows) {
-      const lacking = state.missing && graph.missing.has(arrow >> 1);
-      if (lacking) pen.line(geometry.route(arrow >> 1), colour("missing"), width, [2, 1]);
-      else this.coupler(pen, arrow >> 1, width);
+      const [coupler, route] = [arrow >> 1, geometry.route(arrow >> 1)];
+      if (busy?.has(coupler)) pen.line(route, colour("trail"), width + 6);
+      else if (!trail.length) pen.line(route, "white", width + 2);
+      if (state.missing && graph.missing.has(coupler)) pen.line(route, colour("missing"), width, [2, 1]);
+      else this.coupler(pen, coupler, width);
     }
-    this.qubits(pen, 1.5 * radius + 3)(state.focus, "measure");
     const draw = this.qubits(pen, radius);
     for (const qubit of [state.focus, ...arrows.map((arrow) => graph.head(arrow))]) draw(qubit);
     for (const arrow of arrows) {
-      const route = geometry.route(arrow >> 1);
       const { term } = graph.bundleOf[arrow >> 1];
-      if (!term || route.length * scale < 2 * radius + 34) continue;
-      pen.tag(pretty(term), ...route.at(0.5), layerColour(graph, geometry.layer(arrow >> 1)));
+      for (const piece of term ? geometry.route(arrow >> 1).pieces : []) {
+        const part = new Route([piece]);
+        if (part.length * scale < 2 * radius + 38) continue;
+        pen.tag(pretty(term), ...part.at(0.5), layerColour(graph, geometry.layer(arrow >> 1)));
+      }
     }
     if (state.followed >= 0) this.followed(pen, trail.at(-1), radius);
     return true;

@@ -7,7 +7,6 @@ from bbforge.codes.code import PAULIS
 from bbforge.codes.html_text import Facts, Markup, code_facts, facts_html, formula_html, text_html
 from bbforge.compiler.ir import TWO_QUBIT_GATES, Circuit
 from bbforge.compiler.schedule import Schedule
-from bbforge.describe import layout_facts
 from bbforge.layouts.layout import Layout
 from bbforge.report.films import Film
 from bbforge.report.graph import Graph
@@ -16,10 +15,13 @@ _MOST_ROWS = 2_000
 
 
 def parameter_tables(layout: Layout, graph: Graph) -> str:
-    facts = [(name, formula_html(value)) for name, value in layout_facts(layout.summary())]
-    # Long-range offsets are in the grid's own axes, which the page may have turned.
-    facts = [(name, value) for name, value in facts if name != "Long range"]
-    facts.append(("Long range", formula_html(" ".join(layout.grid.long_range) or "none")))
+    grid = layout.grid
+    facts = [
+        *((f"Layer {layer.name}", formula_html(" ".join(layer.terms))) for layer in layout.layers),
+        ("Long range", formula_html(" ".join(grid.long_range) or "none")),
+        ("Grid", f"{grid.kind}, μ = {grid.mu}, λ = {grid.lam}"),
+        *([("(i, j, g, h)", grid.ijgh)] if grid.ijgh else []),
+    ]
     tables = facts_html("Code", code_facts(layout.code)) + facts_html("Layout", facts)
     if added := len(graph.ancilla_coordinates):
         couplers = [(f"Layer {b.layer}", f"{len(b.pairs):,} couplers") for b in graph.bundles if not b.term]
@@ -41,6 +43,15 @@ def depth_table(films: Sequence[Film], circuit: Circuit | None) -> str:
         f"<p><b>{formula_html(film.name)}:</b> {text_html(film.note)}</p>" for film in films if film.note
     )
     return _table("depth", "Depth, on the code's own couplers", ("", "CNOT depth", "CNOTs"), rows) + notes
+
+
+def left_out(films: Sequence[Film], shown: int) -> str:
+    notes = []
+    if shown < len(films):
+        notes.append(f"The slider has room for the first {shown} of {len(films):,} operations.")
+    if all(film.name != "dual" for film in films):
+        notes.append("The duality is left out: for a code this large, it has too many gates to draw.")
+    return "".join(f"<p>{note}</p>" for note in notes)
 
 
 def schedule_table(schedule: Schedule) -> str:

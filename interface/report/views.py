@@ -52,7 +52,7 @@ def _folded(layout: Layout, graph: Graph) -> View:
     return _on_grid(layout, graph, layout.grid.folded) | {
         "kind": "folded",
         "title": "Folded flat",
-        "note": "for the chip and its wires, run bbforge layout with --chip",
+        "note": "for the chip: bbforge layout --chip",
     }
 
 

@@ -9,7 +9,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from bbforge.compiler.assemble import assemble
+from bbforge.compiler.experiment import plan_experiment
 from bbforge.compiler.ir import Circuit, Moment, Op, Repeat
+from bbforge.compiler.schedule import PAPER
 from bbforge.layouts.layout import Layout
 
 MARKUP = '</script><b id="stray">R&D\'s</b> $title <!-- ü'
@@ -18,6 +21,11 @@ MARKUP = '</script><b id="stray">R&D\'s</b> $title <!-- ü'
 def page_data(page):
     text = re.search(r'<script id="data"[^>]*>([^<]*)</script>', page)[1]
     return json.loads(zlib.decompress(b64decode(text)))
+
+
+def assembled(layout, program, schedule=PAPER):
+    steps = plan_experiment(layout.code, program).steps
+    return assemble(layout.code, steps, [schedule], layout.grid.coordinates)
 
 
 def bent_chip(layout):
