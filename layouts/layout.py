@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from bbforge.codes.arrays import Floats, Ints
 from bbforge.codes.code import BLOCKS, Code
 from bbforge.codes.errors import unknown
 from bbforge.codes.reading import FORMAT
@@ -30,6 +33,19 @@ class Layout:
     @cached_property
     def toric_layouts(self) -> tuple[Grid, ...]:
         return toric_layouts(self.code)
+
+    @property
+    def coordinates(self) -> Floats:
+        """The place of every qubit on or beside the default grid."""
+        added = [self.extension.coordinates] if self.extension else []
+        return np.vstack([self.grid.coordinates, *added]).astype(np.float64)
+
+    def couplers(self) -> dict[str, Ints]:
+        """The (check, data) pairs of each planar layer, those of the extension included."""
+        couplers = {layer.name: layer.edges for layer in self.layers}
+        for name, added in self.extension.layers.items() if self.extension else ():
+            couplers[name] = np.vstack([couplers.get(name, added[:0]), added])
+        return couplers
 
     def layer(self, name: str) -> Layer:
         """The layer with this name: A, B or C."""
@@ -61,17 +77,26 @@ class Layout:
     def to_networkx(self, layer: str | None = None) -> "networkx.Graph":
         """The Tanner graph, or the layer with this name, on the qubits 0 to 2n - 1.
 
-        Nodes have `block`, `label` and `pos`, their place on the grid. Edges have `term` and `layer`.
+        Nodes have `block`, `label` and `pos`, their place on the grid. Edges have `term` and `layer`. The
+        qubits and couplers of an extension follow, with their role as `block` and no `term`.
         """
         import networkx
 
-        code, graph = self.code, networkx.Graph()
+        code, graph, added, couplers = self.code, networkx.Graph(), self.extension, self.couplers()
         for qubit, position in enumerate(self.grid.coordinates.tolist()):
             block = BLOCKS[qubit // code.group.size]
             graph.add_node(qubit, block=block, label=code.label(qubit), pos=tuple(position))
-        for part in self.layers if layer is None else [self.layer(layer)]:
+        if added:
+            for role, label, position in zip(added.roles, added.labels, added.coordinates.tolist(), strict=True):
+                graph.add_node(len(graph), block=role, label=label, pos=tuple(position))
+        names = list(couplers) if layer is None else [str(layer).strip().upper()]
+        if names[0] not in couplers:
+            raise unknown("layer", layer, couplers)
+        for name in names:
+            graph.add_edges_from(couplers[name].tolist(), layer=name)
+        for part in (part for part in self.layers if part.name in names):
             for term, edges in zip(part.terms, part.edges.reshape(-1, code.n, 2).tolist(), strict=True):
-                graph.add_edges_from(edges, term=term, layer=part.name)
+                graph.add_edges_from(edges, term=term)
         return graph
 
 

@@ -6,7 +6,7 @@ from matplotlib.lines import Line2D
 
 from bbforge.codes.arrays import Floats
 from bbforge.layouts.extension import Extension
-from bbforge.layouts.figures.sheet import Sheet, line_key, new_sheet, qubit_keys
+from bbforge.layouts.figures.sheet import Sheet, arcs, line_key, new_sheet, qubit_keys
 from bbforge.layouts.figures.style import (
     HIGHLIGHT,
     INK,
@@ -25,6 +25,7 @@ _ADDED = {
     "X": QUBITS["X"],
     "Z": QUBITS["Z"],
 }
+_MEASURED = QubitStyle("measured", "o", 1.0, HIGHLIGHT, INK, INK)
 _DIAMETER = 0.5
 
 
@@ -51,23 +52,23 @@ def _beside_grid(layout: Layout, extension: Extension) -> Figure:
     strokes = {name: Stroke(LAYERS.get(name, Stroke(INK)).colour) for name in extension.layers}
     keys = [line_key(f"added to layer {name}", stroke, 1.6) for name, stroke in strokes.items()]
     caption = (
-        f"{len(extension.roles):,} added qubits. The measured operators are marked on the code's grid, whose own "
-        "couplers are left out. Each layer is planar, but not at these positions."
+        f"{len(extension.roles):,} added qubits. The measured operators are marked on the code's grid, "
+        "whose own couplers are left out. Each layer is planar, but not at these positions."
     )
     sheet = _sheet(layout, "ancilla systems", caption, keys, positions)
     for name, couplers in extension.layers.items():
         lines = positions[couplers]
-        long = np.linalg.norm(lines[:, 0] - lines[:, 1], axis=1) > 3
-        sheet.lines(lines[~long], strokes[name], min(1.4, sheet.unit / 9))
-        sheet.lines(lines[long], strokes[name], min(0.7, sheet.unit / 22))
+        across, up = np.abs(lines[:, 0] - lines[:, 1]).T
+        upright = (across == 0) & (up > 1)  # a straight line would run through the qubits in between
+        sheet.lines(lines[~upright & (across <= 1)], strokes[name], min(1.4, sheet.unit / 9))
+        bent = arcs(lines[upright, 0], lines[upright, 1], np.full(upright.sum(), 0.4))
+        for thin in (lines[across > 1], bent):
+            sheet.lines(thin, strokes[name], min(0.7, sheet.unit / 22))
     for name, (qubits, operator) in extension.parts.items():
         x, y = positions[qubits].T
         label = f"{name}: {len(qubits):,} qubits"
         sheet.axes.text((x.min() + x.max()) / 2, y.max() + 0.8, label, ha="center", size=9, color=INK)
-        halo = (1.9 * _DIAMETER * sheet.unit) ** 2
-        sheet.axes.scatter(
-            *positions[operator].T, s=halo, c=HIGHLIGHT, edgecolors=INK, linewidths=0.4, zorder=3
-        )
+        sheet.marks(positions[operator], _MEASURED, 1.9 * _DIAMETER, zorder=3)
     _qubits(sheet, layout, extension, positions)
     return sheet.figure
 
