@@ -25,6 +25,7 @@ _MOST_DATA_FOR_DUALITY = 6_000
 _SWAPS = "Built at once from parallel swaps. Compiling the program 'dual' searches for a shallower circuit."
 
 Round = tuple[Op, ...]
+_Key = frozenset[tuple[str, bytes]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ class Film:
 def films(
     code: Code, schedules: Sequence[Schedule], circuit: Circuit | None, gates: Sequence[LogicalGate]
 ) -> list[Film]:
-    """The cycles, then `gates` with a shift and the duality where they lack one, then the other steps."""
+    """The cycles, the circuit's other steps, and `gates`, with a shift and the duality if they lack one."""
     numbers = [f" {number}" for number in range(1, len(schedules) + 1)] if len(schedules) > 1 else [""]
     cycles = [_cycle(code, schedule, f"cycle{n}") for schedule, n in zip(schedules, numbers, strict=True)]
     logical = [_logical(gate) for gate in gates]
@@ -79,7 +80,7 @@ def films(
     if not any(gate.hadamard for gate in gates) and code.n <= _MOST_DATA_FOR_DUALITY:
         logical.append(_default_duality(code))
     steps = [] if circuit is None else _steps(circuit, cycles, {gate.name for gate in gates})
-    return [*cycles, *logical, *steps]
+    return [*cycles, *(step for step in steps if step.gates), *logical, *(s for s in steps if not s.gates)]
 
 
 def _cycle(code: Code, schedule: Schedule, name: str) -> Film:
@@ -124,24 +125,22 @@ def _steps(circuit: Circuit, cycles: list[Film], shown: set[str]) -> list[Film]:
     """A film for each step of the circuit that has none yet. A cycle that recurs is shown once."""
     if circuit.physical:
         raise InputError("The report needs the circuit on the code's own qubits, before it is mapped.")
-    blocks: dict[str, list[list[Round]]] = {}
-    seen: dict[str, set[int]] = {}
+    steps: dict[str, list[Round]] = {}
+    seen: dict[str, set[_Key]] = {}
     for step, block in _blocks(circuit, shown):
-        keys = set(map(_key, block))
+        keys = _entangling(block) or set(map(_key, block))
         if not keys <= seen.setdefault(step, set()):
             seen[step] |= keys
-            blocks.setdefault(step, []).append(block)
-    plain = {_key(frame.ops) for cycle in cycles for frame in cycle.frames}
+            steps.setdefault(step, []).extend(block)
+    plain = _entangling(frame.ops for cycle in cycles for frame in cycle.frames)
     result = []
-    for step, parts in blocks.items():
-        rounds = [ops for part in parts for ops in part]
-        entangling = {_key(ops) for ops in rounds if any(op.gate in TWO_QUBIT_GATES for op in ops)}
-        if not (entangling and entangling <= plain):
+    for step, rounds in steps.items():
+        if not (entangling := _entangling(rounds)) or not entangling <= plain:
             frames = [
                 Frame(f"Round {number} of {len(rounds)}", _inventory(ops), ops)
                 for number, ops in enumerate(rounds, 1)
             ]
-            note = "A cycle that recurs is shown and counted once." if entangling else ""
+            note = "Rounds that recur are shown and counted once." if entangling else ""
             result.append(Film(step, frames, *_cost(rounds), note))
     return result
 
@@ -158,8 +157,13 @@ def _blocks(circuit: Circuit, skipped: set[str]) -> Iterator[tuple[str, list[Rou
                 block = []
 
 
-def _key(ops: Round) -> int:
-    return hash(tuple((op.gate, op.qubits.tobytes()) for op in ops))
+def _key(ops: Iterable[Op]) -> _Key:
+    return frozenset((op.gate, op.qubits.tobytes()) for op in ops)
+
+
+def _entangling(rounds: Iterable[Round]) -> set[_Key]:
+    """The two-qubit gates of each round that has any."""
+    return {key for ops in rounds if (key := _key(op for op in ops if op.gate in TWO_QUBIT_GATES))}
 
 
 def _inventory(ops: Round) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bbforge.codes.arrays import Floats, Ints
+from bbforge.codes.arrays import Ints
 from bbforge.codes.code import BLOCKS
 from bbforge.codes.errors import InputError
 from bbforge.layouts.layout import Layout
@@ -30,7 +30,7 @@ class Graph:
     labels: list[str]
     roles: list[str]
     bundles: list[Bundle]
-    ancilla_coordinates: Floats
+    code_qubits: int
 
     @cached_property
     def pairs(self) -> Ints:
@@ -58,7 +58,7 @@ class Graph:
         return {
             "labels": self.labels,
             "roles": self.roles,
-            "codeQubits": len(self.labels) - len(self.ancilla_coordinates),
+            "codeQubits": self.code_qubits,
             "layers": self.layers,
             "bundles": [{"layer": b.layer, "term": b.term, "count": len(b.pairs)} for b in self.bundles],
             "ends": [differences(column) for column in self.pairs.T],
@@ -83,9 +83,8 @@ def layout_graph(layout: Layout) -> Graph:
         for layer in layout.layers
         for term, pairs in zip(layer.terms, layer.edges.reshape(-1, code.n, 2), strict=True)
     ]
-    extension = getattr(layout, "extension", None)
-    if extension is None:
-        return Graph(labels, roles, bundles, np.zeros((0, 2)))
-    bundles += [Bundle(name, None, pairs) for name, pairs in extension.layers.items() if len(pairs)]
-    coordinates = np.asarray(extension.coordinates, dtype=np.float64)
-    return Graph([*labels, *map(str, extension.labels)], [*roles, *extension.roles], bundles, coordinates)
+    if extension := layout.extension:
+        labels += extension.labels
+        roles += extension.roles
+        bundles += [Bundle(name, None, pairs) for name, pairs in extension.layers.items()]
+    return Graph(labels, roles, bundles, 2 * code.n)

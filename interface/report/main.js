@@ -73,9 +73,7 @@ class Report {
   stepped() {
     const { film, at } = this.state;
     byId("panels").classList.toggle("stepping", film !== null);
-    for (const key of byId("legend").querySelectorAll("[data-ring]")) {
-      key.hidden = !film?.has(key.dataset.ring);
-    }
+    for (const key of byId("rings").children) key.hidden = !film?.has(key.dataset.mark);
     if (at === 0) this.pinnedState = this.stateOn(this.pinned);
     this.refocus();
     this.redraw("gates", "states");
@@ -87,10 +85,12 @@ class Report {
 
   addViews() {
     const [torus, flat, ...wheels] = this.panels;
-    const rows = [[torus, flat], wheels];
+    const hasAncillas = this.graph.labels.length > this.graph.codeQubits;
+    const rows = hasAncillas ? [[torus], [flat, ...wheels]] : [[torus, flat], wheels];
     const elements = rows.map((row) => element("div", { className: "row" }, ...row.map((panel) => panel.element)));
     byId("panels").replaceChildren(...elements);
-    const tabs = { All: this.panels, Wheels: wheels, Torus: [torus], [flat.kind === "chip" ? "Chip" : "Folded"]: [flat] };
+    const tabs = { All: this.panels, Wheels: wheels, Torus: [torus] };
+    tabs[flat.kind === "chip" ? "Chip" : "Folded"] = [flat];
     const choose = (name) => {
       for (const panel of this.panels) panel.element.hidden = !tabs[name].includes(panel);
       rows.forEach((row, i) => (elements[i].hidden = row.every((panel) => panel.element.hidden)));
@@ -120,9 +120,9 @@ class Report {
       add("Long-range couplers", colour("ink"), false, (on) => (state.longRange = on));
     }
     if (graph.labels.length > graph.codeQubits) {
-      add("Ancilla system", colour("ink"), true, (on) => {
+      add("Ancilla systems", colour("ink"), true, (on) => {
         state.ancillas = on;
-        for (const panel of this.panels) if (panel.kind !== "wheels") panel.fit();
+        this.panels[0].fit();
       });
     }
     if (graph.missing.size) {
@@ -138,8 +138,9 @@ class Report {
       const context = canvas.getContext("2d");
       context.translate(20, 20);
       drawMark(context, mark, mark in rings ? 16 : 12);
-      const key = byId("legend").appendChild(element("span", {}, canvas, name));
-      if (mark in rings) key.dataset.ring = mark;
+      const key = element("span", {}, canvas, name);
+      key.dataset.mark = mark;
+      byId(mark in rings ? "rings" : "roles").append(key);
     }
   }
 

@@ -1,6 +1,6 @@
 // The data that the Python side packed, as qubits, couplers and films that the rest can query.
 
-const ROLE_NAMES = { L: "L data", R: "R data", X: "X check", Z: "Z check", data: "ancilla data" };
+const ROLE_NAMES = { L: "L data", R: "R data", X: "X check", Z: "Z check", data: "added data" };
 const POINTS_PER_UNIT = 1000;
 
 async function unpack(text) {

@@ -60,7 +60,7 @@ def report_html(
     sections = [
         facts_html("Result", facts) if facts else "",
         tables.missing_table(graph, missing) if missing else "",
-        tables.parameter_tables(layout, graph),
+        tables.parameter_tables(layout),
         tables.depth_table(every[:_MOST_FILMS], circuit),
         tables.left_out(every, len(shown)),
         *map(tables.schedule_table, schedules),

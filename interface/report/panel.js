@@ -73,9 +73,10 @@ class Panel {
     const [left, top, right, bottom] = this.scene.geometry.bounds(this.scene.qubitCount);
     const margin = 1.3;
     const across = (this.width - 12) / (right - left + margin);
-    this.fitScale = Math.max(Math.min(across, (this.height - 6) / (bottom - top + margin), 90), 1e-3);
+    const headroom = this.scene.geometry.parts?.length ? 16 : 0;
+    this.fitScale = clamp(Math.min(across, (this.height - 6 - headroom) / (bottom - top + margin)), 1e-3, 90);
     this.camera = { scale: this.fitScale };
-    this.centre((left + right) / 2, (top + bottom) / 2);
+    this.centre((left + right) / 2, (top + bottom - headroom / this.fitScale) / 2);
     this.isFitted = true;
   }
 
@@ -94,7 +95,7 @@ class Panel {
   }
 
   reveal(qubit) {
-    if (!this.width || qubit >= this.scene.qubitCount) return;
+    if (!this.width || !this.scene.geometry.has(qubit)) return;
     const [x, y] = this.place(qubit);
     const isInside = x > 0 && x < this.width && y > 0 && y < this.height;
     if (!isInside) this.centre(this.scene.geometry.x[qubit], this.scene.geometry.y[qubit]);

@@ -130,10 +130,11 @@ class Pen {
     };
   }
 
-  /** A name in a small box. */
-  tag(text, x, y, stroke) {
-    const { context, scale, dx, dy } = this;
+  /** A name in a small box, `lift` pixels above its point. */
+  tag(text, x, y, stroke, lift = 0) {
+    const { context, scale, dx } = this;
     const unit = devicePixelRatio;
+    const dy = this.dy - lift * unit;
     context.font = `600 ${11 * unit}px ${FONT}`;
     const width = context.measureText(text).width + 8 * unit;
     context.beginPath();

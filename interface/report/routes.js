@@ -47,17 +47,23 @@ function arc(x, y, dx, dy, bulge) {
 
 const bulgeFor = (length) => (length < 1.5 ? 0 : Math.min(0.3 + 0.04 * length, 1.5));
 
-/** Straight or bowed couplers between fixed qubits. A view may hold only the first qubits of the graph. */
+/** Straight or bowed couplers between fixed qubits. A qubit that the view lacks has no place, or NaN. */
 class Geometry {
   constructor(view, graph) {
     Object.assign(this, { view, graph, routes: [], radius: 0.29 });
     [this.x, this.y] = unpackPoints(view.positions);
+    for (const qubit of sums(view.absent ?? [])) this.x[qubit] = this.y[qubit] = NaN;
+  }
+
+  has(qubit) {
+    return Number.isFinite(this.x[qubit]);
   }
 
   /** Null if the view does not have this coupler. */
   route(coupler) {
     if (this.routes[coupler] === undefined) {
-      const pieces = this.pieces(coupler, this.graph.ends[0][coupler], this.graph.ends[1][coupler]);
+      const [a, b] = this.graph.ends.map((end) => end[coupler]);
+      const pieces = this.has(a) && this.has(b) ? this.pieces(coupler, a, b) : null;
       this.routes[coupler] = pieces && new Route(pieces);
     }
     return this.routes[coupler];
@@ -81,7 +87,7 @@ class Geometry {
   /** Left, top, right and bottom of the first `count` qubits. */
   bounds(count) {
     const [x, y] = [this.x.subarray(0, count), this.y.subarray(0, count)];
-    const end = (values, pick) => values.reduce((a, b) => pick(a, b));
+    const end = (values, pick) => values.filter(Number.isFinite).reduce((a, b) => pick(a, b));
     return [end(x, Math.min), end(y, Math.min), end(x, Math.max), end(y, Math.max)];
   }
 }
@@ -90,13 +96,34 @@ class WheelGeometry extends Geometry {
   radius = 0.33;
 
   pieces(coupler, a, b) {
-    const { layer, term } = this.graph.bundleOf[coupler];
-    return term && layer === this.view.layer ? [[this.x[a], this.y[a], this.x[b], this.y[b]]] : null;
+    return this.layer(coupler) === this.view.layer ? [[this.x[a], this.y[a], this.x[b], this.y[b]]] : null;
+  }
+}
+
+/** Wheels cut open. A coupler over the cut is two stubs. */
+class LadderGeometry extends WheelGeometry {
+  radius = 0.26;
+
+  pieces(coupler, a, b) {
+    const { x, y } = this;
+    const whole = super.pieces(coupler, a, b);
+    if (!whole || Math.abs(x[a] - x[b]) < 1.6) return whole;
+    const stub = 0.7 * Math.sign(x[a] - x[b]);
+    return [
+      [x[a], y[a], x[a] + stub, y[a]],
+      [x[b] - stub, y[b], x[b], y[b]],
+    ];
   }
 }
 
 /** Each coupler of the code goes the short way round, and is cut where it crosses a seam. */
 class TorusGeometry extends Geometry {
+  /** The ancilla systems and the patch, each with the place above it for its name. */
+  parts = this.view.parts.map(({ name, qubits, operator }) => {
+    const [x, y] = [this.x, this.y].map((axis) => Float64Array.from(sums(qubits), (qubit) => axis[qubit]).sort());
+    return { name, operator: sums(operator), x: (x[0] + x.at(-1)) / 2, y: y[0] - 0.5 };
+  });
+
   pieces(coupler, check, data) {
     const offset = this.view.offsets[this.graph.bundleOf[coupler].term];
     if (!offset) return super.pieces(coupler, check, data);
@@ -167,4 +194,10 @@ class ChipGeometry extends Geometry {
   }
 }
 
-const GEOMETRIES = { torus: TorusGeometry, folded: Geometry, wheels: WheelGeometry, chip: ChipGeometry };
+const GEOMETRIES = {
+  torus: TorusGeometry,
+  folded: Geometry,
+  wheels: WheelGeometry,
+  ladders: LadderGeometry,
+  chip: ChipGeometry,
+};

@@ -22,7 +22,7 @@ class Scene {
 
   radius(scale) {
     const full = this.geometry.radius * scale;
-    if (this.isChip) return clamp(full, 1.2, Math.max(13, 0.08 * scale));
+    if (this.isChip) return Math.max(clamp(full, 1.2, 4.5), 0.068 * scale); // inside the wires' keep-out
     // Until there is room for their names, qubits leave more room to the couplers.
     return clamp(full < SMALLEST_NAMED ? 0.82 * full : full, 0.9, 26);
   }
@@ -61,7 +61,7 @@ class Scene {
     const { scale } = pen.camera;
     const { kind, size } = geometry.view;
     if (kind === "torus") pen.frame(-0.5, 0.5 - size[1], ...size);
-    const width = this.isChip ? clamp(scale / 50, 0.4, 3) : clamp(scale / (kind === "wheels" ? 8 : 15), 0.6, 3);
+    const width = this.isChip ? clamp(scale / 75, 0.45, 2.5) : clamp(scale / (geometry.view.layer ? 8 : 15), 0.6, 3);
     const lacking = state.missing ? graph.missing : new Set();
     for (let coupler = 0; coupler < graph.bundleOf.length; coupler++) {
       if (lacking.has(coupler) || (!state.longRange && geometry.isLongRange(coupler))) continue;
@@ -72,8 +72,12 @@ class Scene {
       if (areFew) pen.line(route, `${colour("missing")}30`, 2 * width + 10);
       pen.line(route, colour("missing"), areFew ? width + 1.5 : this.thinned(coupler, width), [2.5, 1.5]);
     }
+    const parts = (state.ancillas && geometry.parts) || [];
+    const halo = this.qubits(pen, 1.5 * this.radius(scale) + 1.5);
+    for (const { operator } of parts) for (const qubit of operator) halo(qubit, "measure");
     const draw = this.qubits(pen, this.radius(scale));
     for (let qubit = 0; qubit < this.qubitCount; qubit++) draw(qubit);
+    for (const { name, x, y } of parts) pen.tag(name, x, y, colour("muted"), 9);
     return true;
   }
 
@@ -131,7 +135,8 @@ class Scene {
     const radius = Math.max(this.radius(scale), 3);
     const width = clamp(scale / 7, 2.5, 4.5);
     const busy = state.film && new Set(state.film.targets(state.at, "pair").map((arrow) => arrow >> 1));
-    const arrows = graph.arrowsFrom[state.focus].filter((arrow) => this.shows(arrow >> 1) && geometry.route(arrow >> 1));
+    const isDrawn = (arrow) => this.shows(arrow >> 1) && geometry.route(arrow >> 1);
+    const arrows = graph.arrowsFrom[state.focus].filter(isDrawn);
     const trail = state.followed < 0 ? [] : state.film.trail(state.followed, state.at);
     for (const arrow of trail) pen.line(geometry.route(arrow >> 1), colour("trail"), width + 6);
     this.qubits(pen, Math.max(1.3 * radius + 4, 11))(state.focus, "measure");

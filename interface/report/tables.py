@@ -14,7 +14,7 @@ from bbforge.report.graph import Graph
 _MOST_ROWS = 2_000
 
 
-def parameter_tables(layout: Layout, graph: Graph) -> str:
+def parameter_tables(layout: Layout) -> str:
     grid = layout.grid
     facts = [
         *((f"Layer {layer.name}", formula_html(" ".join(layer.terms))) for layer in layout.layers),
@@ -23,9 +23,10 @@ def parameter_tables(layout: Layout, graph: Graph) -> str:
         *([("(i, j, g, h)", grid.ijgh)] if grid.ijgh else []),
     ]
     tables = facts_html("Code", code_facts(layout.code)) + facts_html("Layout", facts)
-    if added := len(graph.ancilla_coordinates):
-        couplers = [(f"Layer {b.layer}", f"{len(b.pairs):,} couplers") for b in graph.bundles if not b.term]
-        tables += facts_html("Ancilla system", [("Qubits", added), *couplers])
+    if extension := layout.extension:
+        parts = [(name, f"{len(qubits):,} qubits") for name, (qubits, _) in extension.parts.items()]
+        couplers = [(f"Layer {name}", f"{len(pairs):,} couplers") for name, pairs in extension.layers.items()]
+        tables += facts_html("Added for logical measurement", [*parts, *couplers])
     return tables
 
 
@@ -39,8 +40,11 @@ def depth_table(films: Sequence[Film], circuit: Circuit | None) -> str:
     if circuit is not None:
         gates = sum(count for gate, count in circuit.gate_counts.items() if gate in TWO_QUBIT_GATES)
         rows.append((Markup("whole program"), circuit.two_qubit_depth, gates))
+    noted = {film.note: [other.name for other in films if other.note == film.note] for film in films}
     notes = "".join(
-        f"<p><b>{formula_html(film.name)}:</b> {text_html(film.note)}</p>" for film in films if film.note
+        f"<p><b>{formula_html(', '.join(names))}:</b> {text_html(note)}</p>"
+        for note, names in noted.items()
+        if note
     )
     return _table("depth", "Depth, on the code's own couplers", ("", "CNOT depth", "CNOTs"), rows) + notes
 

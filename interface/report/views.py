@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bbforge.codes.arrays import Ints
+from bbforge.codes.arrays import Floats, Ints
 from bbforge.layouts.layers import Layer
 from bbforge.layouts.layout import Layout
+from bbforge.layouts.nested_drawing import nested_drawing
 from bbforge.layouts.wheel_drawing import wheel_positions
 from bbforge.report.graph import Graph
 from bbforge.report.packing import differences, points
@@ -19,41 +20,47 @@ _TORI = {"toric": "Torus", "twisted": "Twisted torus", "plain": "Periodic grid"}
 
 def layout_views(layout: Layout, graph: Graph, chip: Mapping[str, Any] | None) -> list[View]:
     """The torus, the chip or else the folded torus, and the wheels of each layer."""
-    flat = _folded(layout, graph) if chip is None else _chip(chip, graph)
-    return [_torus(layout, graph), flat, *map(_wheels, layout.layers)]
+    flat = _folded(layout) if chip is None else _chip(chip, graph)
+    return [_torus(layout), flat, *(_nested(layer, layout) or _wheels(layer) for layer in layout.layers)]
 
 
-def _axes(layout: Layout) -> list[int]:
-    """The grid's coordinates to the right and upwards: as in the figures, its longer side lies across."""
-    return [0, 1] if layout.grid.shape[0] >= layout.grid.shape[1] else [1, 0]
-
-
-def _on_grid(layout: Layout, graph: Graph, coordinates: Ints) -> View:
-    grid, axes = layout.grid, _axes(layout)
+def _on_grid(layout: Layout, coordinates: Ints | Floats) -> View:
+    """The grid, turned as in the figures so that the longer side lies across."""
+    grid, axes = layout.grid, _axes(coordinates)
     return {
-        "positions": points(np.vstack([coordinates, graph.ancilla_coordinates])[:, axes]),
+        "positions": points(coordinates[:, axes]),
         "size": [grid.shape[axis] for axis in axes],
+        "periods": np.array(grid.periods)[axes][:, axes].tolist(),
         "offsets": {term: [offset[axis] for axis in axes] for term, offset in grid.offsets.items()},
     }
 
 
-def _torus(layout: Layout, graph: Graph) -> View:
-    grid, axes = layout.grid, _axes(layout)
+def _axes(coordinates: Ints | Floats) -> list[int]:
+    first, second = np.ptp(coordinates, axis=0)
+    return [0, 1] if first >= second else [1, 0]
+
+
+def _torus(layout: Layout) -> View:
+    grid, extension = layout.grid, layout.extension
+    view = _on_grid(layout, np.vstack([grid.coordinates, *([extension.coordinates] if extension else [])]))
     seams = "opposite sides are joined" + (", one pair with a slide" if grid.kind == "twisted" else "")
-    return _on_grid(layout, graph, grid.coordinates) | {
+    if extension:
+        seams += "; the measured operators are ringed"
+    parts = extension.parts.items() if extension else ()
+    return view | {
         "kind": "torus",
         "title": _TORI[grid.kind],
-        "note": f"{max(grid.shape)} × {min(grid.shape)} qubits; {seams}",
-        "periods": np.array(grid.periods)[axes][:, axes].tolist(),
+        "note": "{} × {} qubits; {}".format(*view["size"], seams),
+        "parts": [
+            {"name": name, "qubits": differences(qubits), "operator": differences(operator)}
+            for name, (qubits, operator) in parts
+        ],
     }
 
 
-def _folded(layout: Layout, graph: Graph) -> View:
-    return _on_grid(layout, graph, layout.grid.folded) | {
-        "kind": "folded",
-        "title": "Folded flat",
-        "note": "for the chip: bbforge layout --chip",
-    }
+def _folded(layout: Layout) -> View:
+    names = {"kind": "folded", "title": "Folded flat", "note": "for the chip: bbforge layout --chip"}
+    return _on_grid(layout, layout.grid.folded) | names
 
 
 def _wheels(layer: Layer) -> View:
@@ -64,6 +71,20 @@ def _wheels(layer: Layer) -> View:
         "note": f"{layer.wheel_count:,} {part}{'s' * (layer.wheel_count > 1)} of {layer.wheel_size:,} qubits",
         "layer": layer.name,
         "positions": points(wheel_positions(layer)),
+    }
+
+
+def _nested(layer: Layer, layout: Layout) -> View | None:
+    """The wheels cut open, if layered ancilla systems nest in them."""
+    drawing = nested_drawing(layer, layout.extension) if layout.extension else None
+    if drawing is None:
+        return None
+    positions, _ = drawing
+    return _wheels(layer) | {
+        "kind": "ladders",
+        "note": "wheels cut open, with nested ancillas",
+        "positions": points(np.nan_to_num(positions)),
+        "absent": differences(np.flatnonzero(np.isnan(positions[:, 0]))),
     }
 
 

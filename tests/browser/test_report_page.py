@@ -7,7 +7,7 @@ import bbforge
 from bbforge.layouts.layout import make_layout
 from bbforge.report import notebook_html, report_html
 from tests.browser.visitor import FLAT, TORUS, WHEELS_A, WHEELS_B
-from tests.interface.report_samples import MARKUP, bent_chip, with_ancillas
+from tests.interface.report_samples import MARKUP, bent_chip, measuring, with_ancillas
 from tests.layouts.samples import CATALOGUE, GROSS, SMALL, name
 
 pytestmark = pytest.mark.browser
@@ -166,8 +166,20 @@ def test_an_ancilla_system_can_be_pointed_at_stepped_through_and_hidden(visit):
     assert not visitor.sees("C", TORUS, "gates")
     visitor.key("ArrowRight")
     assert visitor.sees("C", TORUS, "gates") and "2 × CNOT" in visitor.text("#caption")
-    visitor.toggle("Ancilla system")
+    visitor.toggle("Ancilla systems")
     assert not visitor.sees("C", TORUS, "gates") and not visitor.sees("C", TORUS, "ground")
+
+
+def test_a_layered_system_is_lit_where_it_nests_in_the_wheels(visit):
+    layout, assembly = measuring(make_layout(CATALOGUE["bb72"]), "prepare Z; load 1; measure Z", "layered")
+    visitor = visit(report_html(layout, circuit=assembly.circuit, gates=assembly.gates))
+    couplers = layout.extension.layers["B"]
+    check, data = couplers[
+        np.flatnonzero(couplers[:, 1] > layout.extension.parts["patch"][0].max())[0]
+    ].tolist()
+    visitor.frame.get_by_label("Find a qubit").fill(str(check))
+    visitor.press("Wheels")
+    assert visitor.lit(WHEELS_B, [data, 0]) == {data}
 
 
 def test_the_page_works_inside_a_notebook(visit):

@@ -5,15 +5,16 @@ import re
 import zlib
 from base64 import b64decode
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 
 from bbforge.compiler.assemble import assemble
 from bbforge.compiler.experiment import plan_experiment
 from bbforge.compiler.ir import Circuit, Moment, Op, Repeat
+from bbforge.compiler.measurement.hardware import plan_hardware
+from bbforge.compiler.measurement.planes import extended
 from bbforge.compiler.schedule import PAPER
-from bbforge.layouts.layout import Layout
+from bbforge.layouts.extension import Extension
 
 MARKUP = '</script><b id="stray">R&D\'s</b> $title <!-- ü'
 
@@ -26,6 +27,15 @@ def page_data(page):
 def assembled(layout, program, schedule=PAPER):
     steps = plan_experiment(layout.code, program).steps
     return assemble(layout.code, steps, [schedule], layout.grid.coordinates)
+
+
+def measuring(layout, program, kind):
+    """The layout with the ancilla systems that a program needs, and the program's assembly."""
+    steps = plan_experiment(layout.code, program).steps
+    hardware = plan_hardware(layout.code, steps, kind)
+    layout = extended(layout, hardware)
+    coordinates = np.vstack([layout.grid.coordinates, layout.extension.coordinates])
+    return layout, assemble(layout.code, steps, [PAPER], coordinates, hardware)
 
 
 def bent_chip(layout):
@@ -41,22 +51,19 @@ def bent_chip(layout):
     return {"format": 1, "qubits": qubits, "couplers": couplers, "metrics": {"mean_length": 4.25}}
 
 
-class _Extended(Layout):
-    extension = None
-
-
 def with_ancillas(layout):
     """The layout with three more qubits beside its grid, and a circuit with the step `probe` on them."""
     first, beside = 2 * layout.code.n, layout.grid.shape[0] + 1
     data, x, z = range(first, first + 3)
-    extended = _Extended(layout.code, layout.split, layout.layers, layout.grid)
-    extension = SimpleNamespace(
+    extension = Extension(
         coordinates=np.array([[beside, 1.0], [beside, 0.0], [beside, 2.0]]),
         labels=("edge 1", "vertex 1", MARKUP),
         roles=("data", "X", "Z"),
         layers={"A": np.array([[x, 0]]), "C": np.array([[x, data], [z, data]])},
+        origins=np.full(3, -1),
+        levels=np.zeros(3, dtype=np.int64),
+        parts={"X1": (np.array([data, x, z]), np.array([0]))},
     )
-    object.__setattr__(extended, "extension", extension)
     rounds = [
         (Op.on("RX", [x]), Op.on("R", [z])),
         (Op.on("CX", [x, data], [0, z]),),
@@ -67,4 +74,4 @@ def with_ancillas(layout):
     cycle = (*opening, replace(last, ends_cycle=True))
     body = (Moment((Op.on("R", [data]),), "merge"), *cycle, Repeat(5, cycle))
     coordinates = np.vstack([layout.grid.coordinates, extension.coordinates])
-    return extended, Circuit(body, coordinates, np.arange(layout.code.n))
+    return replace(layout, extension=extension), Circuit(body, coordinates, np.arange(layout.code.n))

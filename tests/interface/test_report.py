@@ -18,7 +18,7 @@ from bbforge.compiler.ir import Circuit, Moment, Op
 from bbforge.compiler.shifts import shift_gate
 from bbforge.layouts.layout import make_layout
 from bbforge.report import notebook_html, report_html
-from tests.interface.report_samples import MARKUP, assembled, bent_chip, page_data, with_ancillas
+from tests.interface.report_samples import MARKUP, assembled, bent_chip, measuring, page_data, with_ancillas
 from tests.layouts.samples import CATALOGUE, GROSS, SMALL, name, pairs, tanner_edges
 
 BB18 = make_layout(CATALOGUE["bb18"])
@@ -118,6 +118,17 @@ def test_an_ancilla_system_adds_qubits_layers_and_steps():
     assert len(data["views"][0]["positions"][0]) == 39
     probe = [gate_pairs(data, frame, "pair") for frame in films(data)["probe"]]
     assert list(map(sorted, probe)) == [[], [(36, 38), (37, 0)], [(37, 36)], []]  # six cycles, shown once
+
+
+@pytest.mark.parametrize(("kind", "wheels"), [("layered", "ladders"), ("gauged", "wheels")])
+def test_a_logical_measurement_shows_one_merged_cycle_that_uses_every_coupler(kind, wheels):
+    program = "prepare Z; measure-logical X1; cycles 2; measure-logical X1; measure Z"
+    layout, assembly = measuring(make_layout(CATALOGUE["bb72"]), program, kind)
+    data = page_data(report_html(layout, circuit=assembly.circuit, gates=assembly.gates))
+    assert data["views"][2]["kind"] == wheels
+    used = [pair for frame in films(data)["measure X1"] for pair in gate_pairs(data, frame, "pair")]
+    couplers = np.vstack([layer.edges for layer in layout.layers] + list(layout.extension.layers.values()))
+    assert pairs(np.sort(used)) == pairs(np.sort(couplers))
 
 
 def test_each_wire_runs_from_the_first_qubit_of_its_coupler_to_the_second():
