@@ -87,7 +87,9 @@ class Layout:
             block = BLOCKS[qubit // code.group.size]
             graph.add_node(qubit, block=block, label=code.label(qubit), pos=tuple(position))
         if added:
-            for role, label, position in zip(added.roles, added.labels, added.coordinates.tolist(), strict=True):
+            for role, label, position in zip(
+                added.roles, added.labels, added.coordinates.tolist(), strict=True
+            ):
                 graph.add_node(len(graph), block=role, label=label, pos=tuple(position))
         names = list(couplers) if layer is None else [str(layer).strip().upper()]
         if names[0] not in couplers:

@@ -105,7 +105,9 @@ class _Search:
                 part.problem.logicals,
                 below=self.upper,
                 known=part.best,
-                time_limit=(self._deadline - time.monotonic()) / (len(self._parts) - number) if timed else None,
+                time_limit=(self._deadline - time.monotonic()) / (len(self._parts) - number)
+                if timed
+                else None,
                 max_steps=None if timed else _PROOF_STEPS,
                 update=partial(self._report, number),
             )

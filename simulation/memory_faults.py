@@ -19,7 +19,7 @@ Strike = tuple[Ints, str, int]
 
 
 def memory_faults(code: Code, schedules: Sequence[Schedule], rounds: int, pauli: Pauli) -> Problem:
-    """The errors of type `pauli` in `rounds` cycles and a readout. Detector t*l*m + c is check c in cycle t."""
+    """The `pauli` errors of `rounds` cycles and a readout. Detector t*l*m + c is check c in cycle t."""
     size = code.group.size
     cycles = [_cycle(code, schedule, pauli) for schedule in schedules]
     readout = _effects(code, schedules[0], pauli, [[(code.block(name), name, -1)] for name in "LR"])
@@ -40,7 +40,9 @@ def memory_faults(code: Code, schedules: Sequence[Schedule], rounds: int, pauli:
 def _cycle(code: Code, schedule: Schedule, pauli: Pauli) -> tuple[Ints, Ints]:
     seen, flipped = _effects(code, schedule, pauli, list(_faults(code, schedule, pauli)))
     checks = code.group.elements
-    wrong_outcomes = np.array([np.append(checks, checks + len(checks)), np.tile(checks, 2) + seen[1].max() + 1])
+    wrong_outcomes = np.array(
+        [np.append(checks, checks + len(checks)), np.tile(checks, 2) + seen[1].max() + 1]
+    )
     return np.hstack([seen, wrong_outcomes]), flipped
 
 

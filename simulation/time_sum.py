@@ -104,12 +104,14 @@ def _distinct_columns(matrix: csr_array) -> tuple[Bits, Ints]:
     entries = matrix.tocoo()
     packed = np.zeros((matrix.shape[1], (matrix.shape[0] + 7) // 8), dtype=np.uint8)
     np.add.at(packed, (entries.col, entries.row // 8), (128 >> entries.row % 8).astype(np.uint8))
-    _, first, which = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True)
+    _, first, which = np.unique(
+        packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True
+    )
     return np.unpackbits(packed[first], axis=1, count=matrix.shape[0]).T, which
 
 
 def _orbits(problem: Problem, group: Group, table: Bits, class_of: Ints) -> Ints:
-    """For each class, the lowest that translations carry it to, using those of x and y that are symmetries."""
+    """For each class, the lowest that x and y carry it to, as far as they are symmetries."""
     rows = [gf2.pack_bits(row) for row in table]
     span = gf2.Span(rows)
     lowest = np.arange(table.shape[1])

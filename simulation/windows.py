@@ -82,8 +82,9 @@ class Walker:
         checks, logicals = self._checks[:, faults], self._logicals[:, faults]
         rows, local = np.unique(checks.indices, return_inverse=True)
         self.work += len(faults) ** 2 * (2 + len(rows) // 64) // 3
-        lists = (a.astype(np.uint32) for a in (checks.indptr, local, logicals.indptr, logicals.indices))
-        found = _lightest(*lists, len(rows), logicals.shape[0], order, below)
+        seen = checks.indptr.astype(np.uint32), local.astype(np.uint32)
+        flips = logicals.indptr.astype(np.uint32), logicals.indices.astype(np.uint32)
+        found = _lightest(*seen, *flips, len(rows), logicals.shape[0], order, below)
         return faults[found] if len(found) else None
 
     def _any_solution(self) -> Ints | None:
@@ -107,7 +108,7 @@ def _grow(
     ties: Floats,
     size: int,
 ) -> Ints:
-    """The faults inside, as they come, of a window that holds the `first` detectors and about `size` faults."""
+    """The faults, in order of arrival, of a window with the `first` detectors and about `size` faults."""
     missing = fault_starts[1:] - fault_starts[:-1]
     scores = np.zeros(len(pull))
     met = np.zeros(len(pull), np.bool_)
