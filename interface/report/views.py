@@ -42,7 +42,7 @@ def _axes(coordinates: Ints | Floats) -> list[int]:
 
 def _torus(layout: Layout) -> View:
     grid, extension = layout.grid, layout.extension
-    view = _on_grid(layout, np.vstack([grid.coordinates, *([extension.coordinates] if extension else [])]))
+    view = _on_grid(layout, layout.coordinates)
     seams = "opposite sides are joined" + (", one pair with a slide" if grid.kind == "twisted" else "")
     if extension:
         seams += "; the measured operators are ringed"

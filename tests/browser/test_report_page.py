@@ -173,13 +173,12 @@ def test_an_ancilla_system_can_be_pointed_at_stepped_through_and_hidden(visit):
 def test_a_layered_system_is_lit_where_it_nests_in_the_wheels(visit):
     layout, assembly = measuring(make_layout(CATALOGUE["bb72"]), "prepare Z; load 1; measure Z", "layered")
     visitor = visit(report_html(layout, circuit=assembly.circuit, gates=assembly.gates))
-    couplers = layout.extension.layers["B"]
-    check, data = couplers[
-        np.flatnonzero(couplers[:, 1] > layout.extension.parts["patch"][0].max())[0]
-    ].tolist()
+    couplers, (system, _) = layout.extension.layers["B"], layout.extension.parts["X1"]
+    check = couplers[np.isin(couplers, system[len(system) // 2 :]).all(axis=1)][0, 0]
     visitor.frame.get_by_label("Find a qubit").fill(str(check))
     visitor.press("Wheels")
-    assert visitor.lit(WHEELS_B, [data, 0]) == {data}
+    neighbours = set(couplers[couplers[:, 0] == check, 1].tolist())
+    assert visitor.lit(WHEELS_B, [*neighbours, *range(0, 72, 5)]) == neighbours
 
 
 def test_the_page_works_inside_a_notebook(visit):

@@ -34,8 +34,7 @@ def measuring(layout, program, kind):
     steps = plan_experiment(layout.code, program).steps
     hardware = plan_hardware(layout.code, steps, kind)
     layout = extended(layout, hardware)
-    coordinates = np.vstack([layout.grid.coordinates, layout.extension.coordinates])
-    return layout, assemble(layout.code, steps, [PAPER], coordinates, hardware)
+    return layout, assemble(layout.code, steps, [PAPER], layout.coordinates, hardware)
 
 
 def bent_chip(layout):

@@ -121,13 +121,15 @@ def test_an_ancilla_system_adds_qubits_layers_and_steps():
 
 
 @pytest.mark.parametrize(("kind", "wheels"), [("layered", "ladders"), ("gauged", "wheels")])
-def test_a_logical_measurement_shows_one_merged_cycle_that_uses_every_coupler(kind, wheels):
+def test_a_logical_measurement_shows_one_merged_cycle_that_uses_each_of_its_couplers(kind, wheels):
     program = "prepare Z; measure-logical X1; cycles 2; measure-logical X1; measure Z"
     layout, assembly = measuring(make_layout(CATALOGUE["bb72"]), program, kind)
     data = page_data(report_html(layout, circuit=assembly.circuit, gates=assembly.gates))
     assert data["views"][2]["kind"] == wheels
     used = [pair for frame in films(data)["measure X1"] for pair in gate_pairs(data, frame, "pair")]
-    couplers = np.vstack([layer.edges for layer in layout.layers] + list(layout.extension.layers.values()))
+    couplers = np.vstack(list(layout.couplers().values()))
+    active = [*range(2 * layout.code.n), *layout.extension.parts["X1"][0]]
+    couplers = couplers[np.isin(couplers, active).all(axis=1)]
     assert pairs(np.sort(used)) == pairs(np.sort(couplers))
 
 
