@@ -19,11 +19,12 @@ from tests.browser.chromium import chromium
 CODES = ["gross", "bb756", "l=42, m=60, a=x^3+y+y^2, b=y^3+x+x^2, name=10080 qubits"]
 FRAMES = 60
 
-# Each action runs once a frame, on the torus while all views are open. `i` counts the frames.
+# Each action runs once a frame, with all views open. Pan and zoom act on the chip or the folded torus.
+# `i` counts the frames.
 ACTIONS = {
     "point": "report.point((37 * i) % report.graph.codeQubits, {x: 99, y: 99, across: 1, down: 1})",
-    "pan": "report.panels[0].pan(i % 20 < 10 ? 3 : -3, 0)",
-    "zoom": "report.panels[0].zoom(i % 20 < 10 ? 1.05 : 1 / 1.05)",
+    "pan": "report.panels[1].pan(i % 20 < 10 ? 3 : -3, 0)",
+    "zoom": "report.panels[1].zoom(i % 20 < 10 ? 1.05 : 1 / 1.05)",
     "rounds": "report.player.show(report.player.films[0], i % 8)",
     "move": "report.state.progress < 1 || [0, 1].map((at) => report.player.show(report.player.films[1], at))",
 }

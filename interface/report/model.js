@@ -42,6 +42,7 @@ const byId = (id) => document.getElementById(id);
 class Graph {
   constructor(data) {
     this.labels = data.labels.map(pretty);
+    this.shortLabels = this.labels.slice(0, data.codeQubits).map((label) => label.slice(2, -1)); // monomials
     this.roles = data.roles;
     this.codeQubits = data.codeQubits;
     this.layers = data.layers;
@@ -59,11 +60,6 @@ class Graph {
 
   head(arrow) {
     return this.tail(arrow ^ 1);
-  }
-
-  /** What is written on a qubit: its monomial. */
-  shortLabel(qubit) {
-    return qubit < this.codeQubits ? this.labels[qubit].slice(2, -1) : "";
   }
 
   /** The qubit with this number or label, however its powers are typed, or -1. */
@@ -100,8 +96,8 @@ class Film {
 
   /** The arrows or qubits of a frame's operations of one kind. */
   targets(at, kind) {
-    const ops = this.frames[at].ops.filter((op) => op.kind === kind);
-    return ops.flatMap((op) => (op.targets ??= Array.from(sums(op.on))));
+    const frame = this.frames[at];
+    return (frame[kind] ??= frame.ops.flatMap((op) => (op.kind === kind ? Array.from(sums(op.on)) : [])));
   }
 
   /** For each qubit, the state that it holds after this frame, or -1. */

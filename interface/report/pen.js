@@ -3,6 +3,7 @@
 const FONT = getComputedStyle(document.body).fontFamily;
 const LAYER_COLOURS = 6;
 const SMALLEST_NAMED = 10;
+const LARGEST_SPECK = 3; // device pixels: a disc this small passes for a square, which is quicker still
 const colours = new Map();
 const sprites = new Map();
 
@@ -118,11 +119,19 @@ class Pen {
   marker(radius) {
     const { context, scale, dx, dy } = this;
     const images = {};
+    const speck = Math.round(1.8 * radius * devicePixelRatio);
+    let filled;
     context.font = `${Math.min(0.72 * radius, 15) * devicePixelRatio}px ${FONT}`;
     return (mark, x, y, text) => {
       if (!this.sees(x, y, x, y)) return;
+      const across = Math.round(x * scale + dx);
+      const down = Math.round(y * scale + dy);
+      if (speck <= LARGEST_SPECK && (mark === "L" || mark === "R")) {
+        if (mark !== filled) context.fillStyle = colour(`role-${(filled = mark)}`);
+        context.fillRect(across - (speck >> 1), down - (speck >> 1), speck, speck);
+        return;
+      }
       const image = (images[mark] ??= sprite(mark, radius));
-      const [across, down] = [Math.round(x * scale + dx), Math.round(y * scale + dy)];
       context.drawImage(image, across - image.width / 2, down - image.height / 2);
       if (!text || radius < SMALLEST_NAMED) return;
       context.fillStyle = mark === "L" || mark === "X" ? "white" : colour("ink");

@@ -52,7 +52,7 @@ class Scene {
     const mark = pen.marker(radius);
     return (qubit, ring) => {
       if (qubit >= qubitCount) return;
-      mark(ring ?? graph.roles[qubit], geometry.x[qubit], geometry.y[qubit], !ring && graph.shortLabel(qubit));
+      mark(ring ?? graph.roles[qubit], geometry.x[qubit], geometry.y[qubit], !ring && graph.shortLabels[qubit]);
     };
   }
 
@@ -69,7 +69,7 @@ class Scene {
     }
     for (const coupler of [...lacking].filter((coupler) => this.shows(coupler))) {
       const [route, areFew] = [geometry.route(coupler), lacking.size <= FEW_MISSING];
-      if (areFew) pen.line(route, `${colour("missing")}30`, 2 * width + 10);
+      if (areFew) pen.line(route, `${colour("missing")}48`, 2 * width + 10);
       pen.line(route, colour("missing"), areFew ? width + 1.5 : this.thinned(coupler, width), [2.5, 1.5]);
     }
     const parts = (state.ancillas && geometry.parts) || [];
@@ -110,12 +110,14 @@ class Scene {
     if (!film?.hasMoves) return false;
     const { graph, geometry } = this;
     const mark = pen.marker(1.15 * this.radius(pen.camera.scale));
-    const arriving = new Map(progress < 1 ? film.targets(at, "move").map((arrow) => [graph.head(arrow), arrow]) : []);
-    film.statesAfter(at).forEach((state, qubit) => {
-      if (state < 0) return;
-      const [x, y] = arriving.has(qubit) ? this.along(arriving.get(qubit)) : [geometry.x[qubit], geometry.y[qubit]];
-      mark(graph.roles[state], x, y, graph.shortLabel(state));
-    });
+    const resting = film.statesAfter(at).slice();
+    const draw = (state, x, y) => mark(graph.roles[state], x, y, graph.shortLabels[state]);
+    for (const arrow of progress < 1 ? film.targets(at, "move") : []) {
+      const [x, y] = this.along(arrow);
+      draw(resting[graph.head(arrow)], x, y);
+      resting[graph.head(arrow)] = -1;
+    }
+    resting.forEach((state, qubit) => state < 0 || draw(state, geometry.x[qubit], geometry.y[qubit]));
     return true;
   }
 
@@ -168,6 +170,6 @@ class Scene {
     const isMoving = at > 0 && film.statesAfter(at - 1)[qubit] !== followed;
     const [x, y] = isMoving ? this.along(lastArrow) : [geometry.x[qubit], geometry.y[qubit]];
     pen.marker(1.5 * radius + 3)("measure", x, y);
-    pen.marker(1.15 * radius)(graph.roles[followed], x, y, graph.shortLabel(followed));
+    pen.marker(1.15 * radius)(graph.roles[followed], x, y, graph.shortLabels[followed]);
   }
 }
