@@ -76,7 +76,7 @@ def assemble(
             case Measure("XZ"):
                 read_out(machine, references)
             case Measure(basis):
-                machine.measure(list(machine.live), _pauli(basis), str(step))
+                machine.read(list(machine.live), _pauli(basis), str(step))
             case Cycles(count):
                 machine.run_cycles(count or 0)
             case Shift() | Dual():
@@ -89,7 +89,7 @@ def assemble(
                     "Put 'prepare-patch Z' or 'load' before it."
                 )
             case MeasurePatch(pauli):
-                machine.measure(both[1:], pauli, str(step))
+                machine.read(both[1:], pauli, str(step))
             case _:
                 surgeon.run(step)
 

@@ -72,7 +72,7 @@ class Machine:
             for index, qubit in enumerate(self.qubits(block)):
                 self.frame.fixed.append(Fixed(block.name(pauli, index), self.frame.single(pauli, qubit)))
 
-    def measure(self, blocks: Sequence[Block], pauli: Pauli, step: str) -> list[Parity]:
+    def measure(self, blocks: Sequence[Block], pauli: Pauli, step: str) -> dict[str, Parity]:
         """Measure all data of these blocks, which empties a patch. Returns each logical qubit's outcome."""
         frame = self.frame
         data = np.concatenate([block.data for block in blocks])
@@ -96,12 +96,16 @@ class Machine:
         for name, product in fixed + readout:
             if seen.add(product) is None:
                 self.learn(name, product, outcome(product))
-        self.outcomes += [Outcome(step, name, outcome(product)) for name, product in readout]
+        outcomes = {name: outcome(product) for name, product in readout}
         for block in blocks:
             if block.is_patch:
                 self.live.remove(block)
                 frame.discard(self.qubits(block))
-        return [found.bits for found in self.outcomes[-len(readout) :]]
+        return outcomes
+
+    def read(self, blocks: Sequence[Block], pauli: Pauli, step: str) -> None:
+        """Measure these blocks as a step of the program, whose outcomes the user gets."""
+        self.outcomes += [Outcome(step, *found) for found in self.measure(blocks, pauli, step).items()]
 
     def learn(self, name: str, product: int, outcome: Parity) -> None:
         """A logical product was measured. If the program had fixed it, that is an observable."""

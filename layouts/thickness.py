@@ -40,7 +40,7 @@ class _Plane:
             self._graph.remove_edge_from_index(self.held.pop(coupler))
 
 
-def assign_layers(num_qubits: int, layers: Sequence[Ints], extra: Ints, preferred: Ints) -> Ints:
+def assign_layers(num_qubits: int, layers: Sequence[Ints], extra: Ints, preferred: Ints, effort: float = 1) -> Ints:
     """The index of a layer for each of the `extra` couplers. Indices past `layers` are new layers.
 
     Each coupler first tries its `preferred` layer, where that is not -1. A coupler that fits nowhere then
@@ -59,7 +59,7 @@ def assign_layers(num_qubits: int, layers: Sequence[Ints], extra: Ints, preferre
     best = [list(plane.held) for plane in planes], list(left)
 
     rng = Random(0)
-    while left and sum(plane.work for plane in planes) < _EDGES_TO_TEST:
+    while left and sum(plane.work for plane in planes) < effort * _EDGES_TO_TEST:
         before = [list(plane.held) for plane in planes]
         pushed, plane = rng.choice(left), rng.choice(planes)
         others = rng.sample(list(plane.held), len(plane.held))

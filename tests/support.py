@@ -67,7 +67,8 @@ def two_qubit_pairs(circuit):
 
 def parities(bits, rows):
     """Shape (shots, rows): the parity of each manifest row in each shot of `bits`."""
-    return np.array([np.bitwise_xor.reduce(bits[:, row], axis=1) for row in rows]).reshape(len(rows), -1).T
+    columns = [np.bitwise_xor.reduce(bits[:, row], axis=1) for row in rows]
+    return np.array(columns).reshape(len(rows), len(bits)).T
 
 
 def run_on_aer(circuit, shots=8):

@@ -100,6 +100,8 @@ def plan_hardware(
         probes = "X1,Z1"
     names = probes.split(",") if isinstance(probes, str) else probes
     fixed = None if names is None else tuple(dict.fromkeys(parse_product(code, str(name)) for name in names))
+    if fixed == ():
+        raise InputError("probes must name at least one operator, as in X1,Z1.")
     return _plan(code, code.d, kind, fixed, None if layers is None else int(layers), wanted, has_patch)
 
 

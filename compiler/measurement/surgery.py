@@ -37,9 +37,8 @@ class Surgeon:
         elif isinstance(step, PrepareLogical):
             self._prepare(step, step.operator)
         else:
-            self._machine.outcomes.append(
-                Outcome(step.title, str(step.operator), self._measure(step, step.operator))
-            )
+            outcome = self._measure(step, step.operator)
+            self._machine.outcomes.append(Outcome(step.title, str(step.operator), outcome))
         self._go(self._home)
 
     def _measure(self, step: MeasureLogical | Teleport, operator: Product) -> Parity:
@@ -68,7 +67,7 @@ class Surgeon:
                 self._hadamard(patch, step.title)
             self._go(route.pose)
             self._correct(other, self._merge(joint, step, name))
-            self._correct(operator, *machine.measure([patch.block], "Z", step.title))
+            self._correct(operator, *machine.measure([patch.block], "Z", step.title).values())
         else:
             self._go(route.pose)
             machine.prepare([patch.block], "Z", step.title)
