@@ -47,7 +47,9 @@ def main() -> None:
             first = results[0]
             row = [code, name, first.device.num_qubits - 2 * first.code.n, first.manifest["two_qubit_depth"]]
             row.append(f"at most {circuit_distance(first.to_stim()).upper}")
-            row += [error_rate(r.to_stim(), arguments.shots, arguments.errors, arguments.workers) for r in results]
+            row += [
+                error_rate(r.to_stim(), arguments.shots, arguments.errors, arguments.workers) for r in results
+            ]
             print("|", " | ".join(map(str, row)), "|", flush=True)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bbforge import __version__
-from bbforge.backends.device import Device
+from bbforge.backends.device import Device, Label
 from bbforge.backends.emit.qasm import qasm_chunks
 from bbforge.backends.emit.stim_text import stim_chunks, to_dem, to_stim
 from bbforge.backends.emit.text import Rows, json_chunks
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     import qiskit
     import stim
 
+    from bbforge.backends.deployment import Deployment
+
 FORMATS = ("stim", "qasm3", "qasm2", "qpy", "dem", "figures")
 _FOR_HARDWARE = ("qasm3", "qasm2", "qpy")
 _WRITTEN_BY = {"dem": "stim", "qpy": "qiskit", "figures": "matplotlib"}
@@ -38,21 +40,35 @@ _WRITTEN_BY = {"dem": "stim", "qpy": "qiskit", "figures": "matplotlib"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Compiled:
-    """A compiled program. `mapping[q]` is the device qubit that holds code qubit q.
-
-    Noise is part of the stim circuit and the error model alone.
-    """
+    """A compiled program. Noise is part of the stim circuit and the error model alone."""
 
     code: Code
     device: Device
-    mapping: list[int]
     schedules: tuple[Schedule, ...]
     notes: tuple[str, ...]
     _layout: Layout
     _experiment: Experiment
     _assembly: Assembly
+    _deployment: "Deployment | None"
     _noise: Noise
     _circuit: Circuit
+
+    @property
+    def mapping(self) -> list[Label]:
+        """For each code qubit, the label of the device qubit that it starts on."""
+        if self._deployment is None:
+            return list(range(self.device.num_qubits))
+        return list(map(self.device.label, self._deployment.mapping.tolist()))
+
+    @property
+    def cycle_time(self) -> float | None:
+        """In seconds, or None if there is no cycle or the device gives no gate durations."""
+        return self._deployment.cycle_time if self._deployment else None
+
+    @property
+    def duration(self) -> float | None:
+        """Of the whole circuit, in seconds, or None if the device gives no gate durations."""
+        return self._deployment.duration if self._deployment else None
 
     @property
     def program(self) -> str:
@@ -108,6 +124,11 @@ class Compiled:
     def __repr__(self) -> str:
         return f"<Compiled {self.code}: {self.program}>"
 
+    def _repr_html_(self) -> str:
+        from bbforge.codes.html_text import facts_html
+
+        return facts_html("Compiled", self._facts())
+
     def _facts(self) -> list[tuple[str, object]]:
         """The result in a few named lines, for the terminal."""
         circuit = self._circuit
@@ -117,8 +138,9 @@ class Compiled:
             ("Code", self.code),
             ("Program", textwrap.shorten(self.program, 200)),
             *((gate.name, f"CNOT depth {gate.cnot_depth}") for gate in self._assembly.gates[:10]),
-            ("Device", f"{self.device.num_qubits:,} qubits, {len(self.device.couplers):,} couplers"),
+            ("Device", self.device),
             ("Gates", f"{two_qubit:,} two-qubit gates at depth {circuit.two_qubit_depth:,}"),
+            *(self._deployment.facts() if self._deployment else ()),
             ("Parities", f"{circuit.num_detectors:,} detectors, {observables:,} observables"),
             ("Noise", self._noise),
         ]
@@ -172,6 +194,7 @@ class Compiled:
                 "schedule": "\n".join(map(str, self.schedules)),
                 "noise": str(self._noise),
                 "split": self._layout.split,
+                "device": (self.device.name or "device.json") if self._deployment else None,
             },
             "versions": {"bbforge": __version__}
             | {name: sys.modules[name].__version__ for name in libraries},
@@ -183,6 +206,7 @@ class Compiled:
             "depth": circuit.depth,
             "two_qubit_depth": circuit.two_qubit_depth,
             "gate_counts": circuit.gate_counts,
+            **(self._deployment.manifest(self.device) if self._deployment else {}),
             "logical_gates": {
                 gate.name: {"cnot_depth": gate.cnot_depth, "action": gate.action}
                 for gate in self._assembly.gates

@@ -16,12 +16,20 @@ schedule_option = click.option(
 split_option = click.option(
     "--split", metavar="TERMS", help="The terms that lie alone in their layer.  [default: A1,B3]"
 )
+mapping_option = click.option(
+    "--mapping", metavar="FILE", help="The device qubit of each code qubit.  [default: the best one found]"
+)
 _CIRCUIT_OPTIONS = (
     rounds_option,
     click.option("--basis", metavar="Z|X|XZ", help="XZ is the paper's experiment, with perfect ends."),
     click.option("--program", metavar="TEXT|FILE", help="Steps split by ; or lines.  [default: memory]"),
     schedule_option,
     split_option,
+    click.option(
+        "--device", metavar="DEVICE", help="A file, a snapshot such as fake_fez, grid:RxC or heavy-hex:D."
+    ),
+    click.option("--route", is_flag=True, help="Work around the couplers that the device lacks."),
+    mapping_option,
 )
 
 

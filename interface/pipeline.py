@@ -2,11 +2,9 @@
 
 import warnings
 
-import numpy as np
-
-from bbforge.backends.device import own_device
-from bbforge.backends.noise import add_noise, parse_noise
-from bbforge.codes.errors import BBForgeWarning
+from bbforge.backends.device import Device, own_device
+from bbforge.backends.noise import add_noise, parse_noise, require_figures
+from bbforge.codes.errors import BBForgeWarning, InputError
 from bbforge.codes.reading import StrPath
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.compiled import Compiled
@@ -25,6 +23,9 @@ def compile(
     schedule: ScheduleLike | None = None,
     noise: str | None = None,
     split: str | None = None,
+    device: object = None,
+    route: bool = False,
+    mapping: object = None,
 ) -> Compiled:
     """Compile a program for a code. With no program, the memory experiment.
 
@@ -34,11 +35,15 @@ def compile(
         basis: Z (the default), X, or XZ for the paper's experiment with perfect first and last steps.
         program: Steps such as "prepare Z; cycles 6; dual; cycles 6; measure X", or a file of them.
         schedule: "paper", a `Schedule`, or a file or text of its two rows.
-        noise: "none" (the default), "paper:P" or "si1000:P".
+        noise: "none" (the default), "paper:P", "si1000:P", "length:P,S", or "device" for its calibration.
         split: Which terms go into which planar layer. By default the paper's split.
+        device: Anything that `load_device` reads. The circuit is then on its qubits, in its native gates.
+        route: Whether to work around the couplers that the device lacks, rather than refuse it.
+        mapping: The device qubit of each code qubit, or a file of them. By default the best one found.
 
     Raises:
-        InputError: The message names the cause and the remedy.
+        InputError: The message names the cause and the remedy. For a device that does not fit, it is
+            the diagnosis.
     """
     code = load_code(code)
     code.require_logicals()
@@ -46,20 +51,40 @@ def compile(
     schedules = load_schedules(code, schedule)
     layout = make_layout(code, split)
     experiment = plan_experiment(code, program, basis, rounds)
-    device = own_device(layout)
-    assembly = assemble(code, experiment.steps, schedules, device.coordinates)
-    notes = experiment.notes + assembly.notes
+    target = _target(device, route, mapping)
+    require_figures(model, target)
+    needed = own_device(layout)
+    assembly = assemble(code, experiment.steps, schedules, needed.coordinates)
+    circuit, notes, deployment = assembly.circuit, experiment.notes + assembly.notes, None
+    if target is not None:
+        from bbforge.backends.deployment import deploy
+
+        deployment = deploy(
+            code, circuit, needed, target, mapping=mapping, route=route, with_errors=model.model == "device"
+        )
+        circuit, notes = deployment.circuit, notes + deployment.notes
+    circuit = add_noise(circuit, model, target)
     for note in notes:
         warnings.warn(note, BBForgeWarning, stacklevel=2)
     return Compiled(
         code=code,
-        device=device,
-        mapping=np.arange(device.num_qubits).tolist(),
+        device=target or needed,
         schedules=schedules,
         notes=notes,
         _layout=layout,
         _experiment=experiment,
         _assembly=assembly,
+        _deployment=deployment,
         _noise=model,
-        _circuit=add_noise(assembly.circuit, model),
+        _circuit=circuit,
     )
+
+
+def _target(device: object, route: bool, mapping: object) -> Device | None:
+    if device is not None:
+        from bbforge.backends.readers.load import load_device
+
+        return load_device(device)
+    if route or mapping is not None:
+        raise InputError(f"{'Routing' if route else 'A mapping'} needs a device. Name one with --device.")
+    return None

@@ -40,7 +40,9 @@ class _Plane:
             self._graph.remove_edge_from_index(self.held.pop(coupler))
 
 
-def assign_layers(num_qubits: int, layers: Sequence[Ints], extra: Ints, preferred: Ints, effort: float = 1) -> Ints:
+def assign_layers(
+    num_qubits: int, layers: Sequence[Ints], extra: Ints, preferred: Ints, effort: float = 1
+) -> Ints:
     """The index of a layer for each of the `extra` couplers. Indices past `layers` are new layers.
 
     Each coupler first tries its `preferred` layer, where that is not -1. A coupler that fits nowhere then

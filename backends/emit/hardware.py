@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bbforge.backends.gates import MERGED
 from bbforge.codes.arrays import Bools
 from bbforge.codes.errors import InputError
 from bbforge.codes.limits import MAX_UNROLLED_GATES, at_most
@@ -38,7 +39,7 @@ def _lower_all(moments: tuple[Moment, ...], needed: Bools) -> tuple[Moment, ...]
     for moment in reversed(moments):
         ops: list[Op] = []
         for op in reversed(moment.ops):
-            if op.gate not in CHANNELS:
+            if op.gate not in CHANNELS and op.gate != MERGED:
                 ops[:0] = _lower(op, needed)
                 needed[op.qubits] = op.gate not in RESETS
         lowered.append(replace(moment, ops=tuple(op for op in ops if len(op))))

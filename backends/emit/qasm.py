@@ -6,44 +6,58 @@ import numpy as np
 
 from bbforge.backends.emit.hardware import for_hardware
 from bbforge.backends.emit.text import fill
+from bbforge.backends.gates import device_name, is_native_rotation
 from bbforge.codes.errors import InputError, quoted
 from bbforge.compiler.ir import Circuit, Op
 
-_GATES = {"R": "reset q[%d];\n", "H": "h q[%d];\n", "CX": "cx q[%d], q[%d];\n"}
+_SX = "gate sx a { sdg a; h a; sdg a; }\n"
+_ECR = "gate ecr a, b { s a; sx b; cx a, b; x a; }\n"
 
 
 def qasm_chunks(circuit: Circuit, version: int = 3) -> Iterator[str]:
-    """The program's text in pieces. Bit c[i] is the i-th measurement, and a barrier ends each cycle."""
+    """The program's text in pieces. Bit c[i] is the i-th measurement.
+
+    A barrier ends each cycle, except on a device, where it would make qubits wait for one another.
+    """
     if version not in (2, 3):
         raise InputError(f"The OpenQASM version must be 2 or 3, not {quoted(version)}.")
     return _chunks(for_hardware(circuit), version)
 
 
 def _chunks(circuit: Circuit, version: int) -> Iterator[str]:
-    qubits, bits = circuit.num_qubits, circuit.num_measurements
+    qubits, bits, gates = circuit.num_qubits, circuit.num_measurements, circuit.gate_counts
+    qubit = "$%d" if circuit.physical and version == 3 else "q[%d]"
     if version == 3:
-        yield f'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[{qubits}] q;\n'
+        yield 'OPENQASM 3.0;\ninclude "stdgates.inc";\n' + _ECR * ("ECR" in gates)
+        yield "" if circuit.physical else f"qubit[{qubits}] q;\n"
         yield f"bit[{bits}] c;\n" if bits else ""
     else:
-        yield f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{qubits}];\n'
+        yield 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+        yield _SX * ("sx" in gates or "ECR" in gates) + _ECR * ("ECR" in gates)
+        yield f"qreg q[{qubits}];\n"
         yield f"creg c[{bits}];\n" if bits else ""
     written: dict[Op, str] = {}
     measured = 0
     for moment in circuit.unrolled():
         for op in moment.ops:
             if op.gate == "M":
-                yield _measurements(op, measured, version)
+                yield _measurements(op, measured, version, qubit)
                 measured += len(op)
             else:
                 if op not in written:
-                    written[op] = fill(_GATES[op.gate], op.qubits)
+                    operands = ", ".join([qubit] * op.qubits.shape[1])
+                    written[op] = fill(f"{_call(op.gate)} {operands};\n", op.qubits)
                 yield written[op]
-        if moment.ends_cycle:
+        if moment.ends_cycle and not circuit.physical:
             yield "barrier q;\n"
 
 
-def _measurements(op: Op, first_bit: int, version: int) -> str:
+def _call(gate: str) -> str:
+    return gate.replace("u(", "U(") if is_native_rotation(gate) else device_name(gate)
+
+
+def _measurements(op: Op, first_bit: int, version: int, qubit: str) -> str:
     bits = first_bit + np.arange(len(op))
     if version == 3:
-        return fill("c[%d] = measure q[%d];\n", np.column_stack([bits, op.qubits]))
-    return fill("measure q[%d] -> c[%d];\n", np.column_stack([op.qubits, bits]))
+        return fill(f"c[%d] = measure {qubit};\n", np.column_stack([bits, op.qubits]))
+    return fill(f"measure {qubit} -> c[%d];\n", np.column_stack([op.qubits, bits]))

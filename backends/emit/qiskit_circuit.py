@@ -3,13 +3,14 @@
 import io
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy
-from qiskit.circuit import CircuitInstruction, Measure, Reset
-from qiskit.circuit.library import CXGate, HGate
+from qiskit.circuit import CircuitInstruction, Instruction, Measure
+from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from bbforge.backends.emit.hardware import for_hardware
+from bbforge.backends.gates import device_name
 from bbforge.compiler.ir import Circuit, Op
 
-_GATES = {"R": Reset(), "H": HGate(), "CX": CXGate()}
+_STANDARD = get_standard_gate_name_mapping()
 
 
 def to_qiskit(circuit: Circuit) -> QuantumCircuit:
@@ -27,15 +28,22 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
                     CircuitInstruction(measure, [qubits[q]], [next(bits)]) for q in op.qubits[:, 0].tolist()
                 ]
             elif op not in built:
-                built[op] = [
-                    CircuitInstruction(_GATES[op.gate], [qubits[q] for q in row])
-                    for row in op.qubits.tolist()
-                ]
+                gate = _operation(op.gate)
+                built[op] = [CircuitInstruction(gate, [qubits[q] for q in row]) for row in op.qubits.tolist()]
             for instruction in built[op]:
                 result._append(instruction)  # Qiskit's documented fast path for checked instructions
-        if moment.ends_cycle:
+        if moment.ends_cycle and not circuit.physical:
             result.barrier()
     return result
+
+
+def _operation(gate: str) -> Instruction:
+    standard = _STANDARD[device_name(gate)]
+    if not standard.params:
+        return standard
+    from bbforge.backends.lowering.cliffords import angles
+
+    return type(standard)(*angles(gate))
 
 
 def to_qpy(circuit: Circuit) -> bytes:

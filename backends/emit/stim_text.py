@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bbforge.backends.emit.text import fill, fill_ragged
+from bbforge.backends.gates import MERGED, is_native_rotation
 from bbforge.compiler.ir import MEASURE_PRODUCT, Circuit, Detectors, Moment, Op, Repeat
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def stim_chunks(circuit: Circuit) -> Iterator[str]:
     observables = count()
 
     def lines(moment: Moment, indent: str = "") -> Iterator[str]:
-        yield from (_instruction(op, indent) for op in moment.ops if len(op))
+        yield from (_instruction(op, indent) for op in moment.ops if len(op) and op.gate != MERGED)
         yield from (_detectors(block, indent) for block in moment.detectors)
         for observable in moment.observables:
             yield f"{indent}OBSERVABLE_INCLUDE({next(observables)}){fill(' rec[%d]', observable.lookbacks)}\n"
@@ -53,6 +54,14 @@ def stim_chunks(circuit: Circuit) -> Iterator[str]:
 
 def _instruction(op: Op, indent: str) -> str:
     name, targets = op.gate, " %d" * op.qubits.shape[1]
+    if op.gate == "ECR":  # which stim lacks
+        control, target = op.qubits[:, :1], op.qubits[:, 1:]
+        parts = Op("S", control), Op("SQRT_X", target), Op("CX", op.qubits), Op("X", control)
+        return "".join(_instruction(part, indent) for part in parts)
+    if is_native_rotation(op.gate):
+        from bbforge.backends.lowering.cliffords import NAMES, number_of
+
+        name = NAMES[number_of(op.gate)]
     if op.gate in _PRODUCT_PAULI:
         name, targets = "MPP", " " + "*".join([f"{_PRODUCT_PAULI[op.gate]}%d"] * op.qubits.shape[1])
     if op.args.ndim == 2:

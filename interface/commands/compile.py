@@ -15,7 +15,9 @@ from bbforge.terminal import json_option, print_facts, written
 @click.argument("code")
 @click.option("-o", "--output", metavar="DIR", required=True, help="The folder to write to.")
 @circuit_options
-@click.option("--noise", metavar="MODEL", help="none, paper:P or si1000:P.  [default: none]")
+@click.option(
+    "--noise", metavar="MODEL", help="none, paper:P, si1000:P, length:P,S or device.  [default: none]"
+)
 @click.option(
     "--emit",
     metavar="LIST",
@@ -30,6 +32,7 @@ def command(code: str, output: str, emit: tuple[str, ...], as_json: bool, **opti
     Examples:
       bbforge compile gross -o out --noise paper:0.001 --emit all
       bbforge compile bb72 -o out --program "prepare Z; cycles 6; dual; cycles 6; measure X"
+      bbforge compile bb18 -o out --device fake_fez --route --noise device
     """
     result = bbforge.compile(code, **options)
     paths = result.write(output, emit or None)

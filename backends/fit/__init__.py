@@ -1,0 +1,1 @@
+"""Whether a device can run a code: the search for an embedding, its proofs and its diagnosis."""

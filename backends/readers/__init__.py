@@ -1,0 +1,1 @@
+"""Devices and mappings, from the files and objects that users bring."""

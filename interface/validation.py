@@ -1,0 +1,188 @@
+"""`validate`: whether a device can run a code, and if not, what must change."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bbforge.backends.device import Device, Label, own_device
+from bbforge.backends.fit.diagnosis import headline, near_miss_lines, observations, remedies, stray_couplers
+from bbforge.backends.fit.obstacles import crossing_layers
+from bbforge.backends.fit.verdict import Fit, Verdict, check_mapping, find_fit
+from bbforge.backends.readers.load import load_device
+from bbforge.backends.readers.mapping import load_mapping
+from bbforge.codes.arrays import Ints
+from bbforge.codes.catalogue import catalogue
+from bbforge.codes.code import Code
+from bbforge.codes.errors import InputError, quoted
+from bbforge.codes.html_text import facts_html
+from bbforge.codes.reading import FORMAT, StrPath
+from bbforge.codes.spec import CodeLike, load_code
+from bbforge.layouts.layout import Layout, make_layout
+from bbforge.output import Content, write_folder
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+VALIDATION = "validation.json"
+
+Pairs = list[tuple[Label, Label]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Validation:
+    """The verdict on a code and a device. Device qubits go by the user's labels.
+
+    Attributes:
+        verdict: "fits"; "does-not-fit", which is said only with a proof; or "undecided".
+        reasons: Why it does not fit and what must change, or why that is undecided. Empty if it fits.
+        notes: What else there is to know, such as that the device has no reset.
+        kuratowski: For each of the device's layers that is not planar, the couplers that prove it.
+    """
+
+    code: Code
+    device: Device
+    verdict: Verdict
+    reasons: tuple[str, ...]
+    notes: tuple[str, ...]
+    kuratowski: dict[str, Pairs]
+    _layout: Layout
+    _needed: Device
+    _fit: Fit
+
+    @property
+    def mapping(self) -> list[Label] | None:
+        """If the code fits, the device qubit of each code qubit."""
+        return self.nearest_mapping if self.verdict == "fits" else None
+
+    @property
+    def nearest_mapping(self) -> list[Label] | None:
+        """The mapping that `missing` belongs to, or None if the device is far from fitting."""
+        return None if self._fit.image is None else list(map(self.device.label, self._fit.image.tolist()))
+
+    @property
+    def missing(self) -> Pairs:
+        """The fewest couplers found that must be added or repaired."""
+        return [] if self._fit.image is None else _labelled(self.device, self._fit.image[self._fit.missing])
+
+    @property
+    def missing_in_code(self) -> list[tuple[int, int]]:
+        """The same couplers in the same order, as pairs of code qubits."""
+        return [(a, b) for a, b in self._fit.missing.tolist()]
+
+    def explain(self) -> str:
+        """The verdict, its reasons and the notes, as text."""
+        return "\n  ".join([headline(self.code, self.device, self.verdict), *self.reasons, *self.notes])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of validation.json, without its list of files."""
+        return {
+            "format": FORMAT,
+            "spec": self.code.spec,
+            "device": self.device.name,
+            "verdict": self.verdict,
+            "reasons": list(self.reasons),
+            "notes": list(self.notes),
+            "mapping": self.mapping,
+            "missing": list(map(list, self.missing)),
+            "missing_in_code": self._fit.missing.tolist(),
+            "nearest_mapping": self.nearest_mapping if self.missing else None,
+            "kuratowski": {layer: list(map(list, pairs)) for layer, pairs in self.kuratowski.items()},
+        }
+
+    def figures(self) -> "dict[str, Figure]":
+        """Matplotlib figures by name: `missing`, if couplers are."""
+        if self._fit.image is None or not self.missing:
+            return {}
+        from bbforge.backends.fit.figure import missing_figure
+
+        stray = stray_couplers(self._needed, self.device, self._fit)
+        figure = missing_figure(
+            self.code, self._needed, self.device, self._fit.image, self._fit.missing, stray
+        )
+        return {"missing": figure}
+
+    def write(self, directory: StrPath) -> list[Path]:
+        """Write validation.json and the figures as SVG and PNG, and return their paths."""
+        return write_folder(directory, self._files(), VALIDATION, self.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<Validation {self.code}: {self.verdict}>"
+
+    def _repr_html_(self) -> str:
+        rows = [*(("Reason", line) for line in self.reasons), *(("Note", line) for line in self.notes)]
+        return facts_html(headline(self.code, self.device, self.verdict), rows)
+
+    def _files(self) -> dict[str, Content]:
+        if not (figures := self.figures()):
+            return {}
+        from bbforge.layouts.figures import render
+
+        return dict(render(figures))
+
+
+def validate(
+    code: CodeLike, device: object, *, mapping: object = None, time_limit: float | None = None
+) -> Validation:
+    """Decide whether a device can run a code without routing.
+
+    Args:
+        code: A `Code`, a catalogue name, a spec file or an inline spec.
+        device: Anything that `load_device` reads.
+        mapping: The device qubit of each code qubit, or a file of them, to check in place of a search.
+        time_limit: Seconds for the search. By default it is bounded by work, so that its result repeats.
+
+    Raises:
+        InputError: The message names the cause and the remedy.
+    """
+    return _judged(load_code(code), load_device(device), mapping, _seconds(time_limit), diagnose=True)
+
+
+def validate_catalogue(device: object, *, time_limit: float | None = None) -> dict[str, Validation]:
+    """The verdict on each catalogue code, by name. `time_limit` is for each, and no near miss is sought."""
+    target, time_limit = load_device(device), _seconds(time_limit)
+    return {
+        name: _judged(code, target, None, time_limit, diagnose=False) for name, code in catalogue().items()
+    }
+
+
+def _judged(
+    code: Code, target: Device, mapping: object, time_limit: float | None, diagnose: bool
+) -> Validation:
+    layout = make_layout(code)
+    needed = own_device(layout)
+    if mapping is None:
+        fit = find_fit(code, needed, target, time_limit, diagnose=diagnose)
+        changes = near_miss_lines(needed, target, fit)
+    else:
+        fit = check_mapping(code, needed, target, load_mapping(mapping, code, needed.num_qubits, target))
+        changes = remedies(needed, target, fit)
+    crossings = crossing_layers(target)
+    notes = observations(target)
+    if target.layers and not crossings:
+        notes.append(f"Each layer is planar: {', '.join(target.layers)}.")
+    if fit.verdict == "fits" and mapping is None and not fit.is_best:
+        notes.append("The mapping is the best calibrated one found, but there were too many to compare all.")
+    return Validation(
+        code=code,
+        device=target,
+        verdict="does-not-fit" if crossings else fit.verdict,
+        reasons=(*fit.reasons, *changes, *(crossing.reason(target) for crossing in crossings)),
+        notes=tuple(notes),
+        kuratowski={crossing.layer: _labelled(target, crossing.couplers) for crossing in crossings},
+        _layout=layout,
+        _needed=needed,
+        _fit=fit,
+    )
+
+
+def _seconds(time_limit: object) -> float | None:
+    if time_limit is None:
+        return None
+    if isinstance(time_limit, int | float) and 0 <= time_limit <= math.inf:
+        return float(time_limit)
+    raise InputError(f"The time limit must be a number of seconds, 0 or more, not {quoted(time_limit)}.")
+
+
+def _labelled(device: Device, pairs: Ints) -> Pairs:
+    return [(device.label(a), device.label(b)) for a, b in pairs.tolist()]
