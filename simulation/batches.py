@@ -1,7 +1,9 @@
 """What a worker does: sample and decode one batch of shots."""
 
+import operator
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -35,7 +37,7 @@ class Job:
 def run_batch(job: Job, shots: int, seed: int) -> sinter.AnonTaskStats:
     if job.revision != REVISIONS.get(job.decoder, 0):
         raise InputError("A worker has another version of bbforge. Install the same one on every machine.")
-    circuit, decoder = _prepared(job.circuit, job.decoder, 0)
+    circuit, decoder = _cached(_for_circuit, job.circuit, job.decoder)
     start = time.thread_time()
     if job.faults is None:
         sampler = circuit.compile_detector_sampler(seed=seed)
@@ -47,8 +49,8 @@ def run_batch(job: Job, shots: int, seed: int) -> sinter.AnonTaskStats:
     return sinter.AnonTaskStats(shots=shots, errors=errors, seconds=time.thread_time() - start)
 
 
-def decode_batch(circuit: str, decoder: str, seed: int, detections: Bits) -> Bits:
-    compiled: CompiledDecoder = _prepared(circuit, decoder, seed)[1]
+def decode_batch(model: str, decoder: str, seed: int, detections: Bits) -> Bits:
+    compiled: CompiledDecoder = _cached(_for_model, model, decoder, seed)
     return compiled.decode_shots_bit_packed(bit_packed_detection_event_data=detections)
 
 
@@ -73,16 +75,20 @@ def sample_fault_count(problem: Problem, count: int, shots: int, seed: int) -> t
     return detections, flips
 
 
-def _prepared(circuit: str, decoder: str, seed: int) -> Any:
+def _cached(build: Callable[..., Any], *arguments: Any) -> Any:
     """Each thread keeps the last few decoders that it built."""
-    if not hasattr(_kept, "prepare"):
-        _kept.prepare = lru_cache(maxsize=3)(_prepare)
-    return _kept.prepare(circuit, decoder, seed)
+    if not hasattr(_kept, "call"):
+        _kept.call = lru_cache(maxsize=3)(operator.call)
+    return _kept.call(build, *arguments)
 
 
-def _prepare(text: str, decoder: str, seed: int) -> tuple[stim.Circuit, Any]:
+def _for_circuit(text: str, decoder: str) -> tuple[stim.Circuit, sinter.CompiledDecoder]:
     circuit = stim.Circuit(text)
     if decoder == MATCHING:
         model = circuit.detector_error_model(decompose_errors=True)
         return circuit, sinter.BUILT_IN_DECODERS[MATCHING].compile_decoder_for_dem(dem=model)
-    return circuit, CompiledDecoder(decoding_problem(circuit), decoder, seed)
+    return circuit, CompiledDecoder(decoding_problem(circuit), decoder)
+
+
+def _for_model(text: str, decoder: str, seed: int) -> CompiledDecoder:
+    return CompiledDecoder(decoding_problem(stim.DetectorErrorModel(text)), decoder, seed)

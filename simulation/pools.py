@@ -6,7 +6,8 @@ import subprocess
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
@@ -32,6 +33,15 @@ class Pool:
 
     submit: Callable[..., Future[Any]]
     room: Callable[[], int]
+
+    def map(self, function: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+        """The results in order, with only a few calls under way at a time."""
+        pending: deque[Future[Any]] = deque()
+        for arguments in calls:
+            pending.append(self.submit(function, *arguments))
+            if len(pending) >= 2 * self.room() - 1:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
 
 
 def worker_count(workers: int | None) -> int:

@@ -72,26 +72,33 @@ class Sector:
     columns: Ints
 
 
-def error_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
-    """The circuit's error model, not decomposed."""
-    at_most("detectors", circuit.num_detectors, MAX_DETECTORS, "Decode fewer cycles.")
-    try:
-        return circuit.detector_error_model(approximate_disjoint_errors=True)
-    except (ValueError, IndexError) as error:
-        cause = str(error).strip().partition("\n")[0]
-        raise InputError(
-            f"stim finds no error model for the circuit: {cause} Correct the circuit."
-        ) from error
+def error_model(source: stim.Circuit | stim.DetectorErrorModel) -> stim.DetectorErrorModel:
+    """The circuit's error model, not decomposed, if it is within the limits."""
+    rows = source.num_detectors + source.num_observables
+    at_most("detectors and observables", rows, MAX_DETECTORS, "Use fewer cycles.")
+    model = source
+    if isinstance(source, stim.Circuit):
+        at_most("qubits", source.num_qubits, MAX_DETECTORS, "Number the qubits from 0.")
+        try:
+            model = source.detector_error_model(approximate_disjoint_errors=True)
+        except (ValueError, IndexError) as error:
+            cause = str(error).strip().partition("\n")[0]
+            raise InputError(f"stim finds no error model for the circuit: {cause} Correct that.") from error
+    at_most("faults", model.num_errors, MAX_FAULTS, "Use fewer cycles or a smaller code.")
+    at_most("steps of error model", _steps(model), 4 * MAX_FAULTS, "Use fewer repetitions.")
+    return model
+
+
+def _steps(model: stim.DetectorErrorModel) -> int:
+    """The number of instructions once loops are unrolled."""
+    blocks = (item for item in model if isinstance(item, stim.DemRepeatBlock))
+    return len(model) + sum(block.repeat_count * (_steps(block.body_copy()) + 1) for block in blocks)
 
 
 def decoding_problem(source: stim.Circuit | stim.DetectorErrorModel) -> Problem:
     """The problem of a circuit or an error model. Decompositions with `^` are put together again."""
-    model = error_model(source) if isinstance(source, stim.Circuit) else source
+    model = error_model(source)
     detectors = model.num_detectors
-    at_most(
-        "detectors and observables", detectors + model.num_observables, MAX_DETECTORS, "Use fewer cycles."
-    )
-    at_most("faults", model.num_errors, MAX_FAULTS, "Use fewer cycles or a smaller code.")
     errors = _ERROR.findall(str(model.flattened()))
     probabilities = np.array([float(p) for p, _ in errors])
     lengths = [targets.count("D") + targets.count("L") for _, targets in errors]

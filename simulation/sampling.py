@@ -131,11 +131,15 @@ class Collector:
         counts = run.pending.popleft()[1].result()
         batch = run.task.empty.with_edits(shots=counts.shots, errors=counts.errors, seconds=counts.seconds)
         self._record(batch)
-        run.total = self._totals[batch.strong_id] = run.total.with_edits(
-            shots=run.total.shots + batch.shots,
-            errors=run.total.errors + batch.errors,
-            seconds=run.total.seconds + batch.seconds,
-        )
+        run.total = self._totals[batch.strong_id] = added(run.total, batch)
+
+
+def added(total: sinter.TaskStats | None, batch: sinter.TaskStats) -> sinter.TaskStats:
+    """The sum of two lines of one task, whose metadata may have been respelled on the way through a file."""
+    if total is None:
+        return batch
+    counts = total.to_anon_stats() + batch.to_anon_stats()
+    return batch.with_edits(shots=counts.shots, errors=counts.errors, seconds=counts.seconds)
 
 
 def _worth_more(run: _Run, max_shots: int, max_errors: int) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import sinter
 import stim
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from bbforge.codes.arrays import Bits
 from bbforge.codes.errors import InputError, unknown
@@ -91,8 +91,7 @@ def _sector_solver(problem: Problem, name: str, seed: int) -> Callable[[Bits], c
     if name == "bposd":
         from bbforge.simulation.decoders.osd import Osd
 
-        osd = Osd(problem)
-        return lambda syndromes: vstack([csr_array(osd.solve(row)[None]) for row in syndromes], format="csr")
+        return Osd(problem).solve
     from bbforge.simulation.decoders.relay import Relay
 
     return Relay(problem, seed).solve

@@ -11,9 +11,7 @@ from bbforge.simulation.problem import Problem, Sector
 
 # Faults that the other type's answer does not hold keep this share of their odds, since it may be wrong.
 _DOUBT = 0.3
-_TRUST = 1.0
-_FIRST = STAGES[:1]
-_ORDER = 1
+_QUICK = STAGES[:1]
 
 
 class Correlated:
@@ -21,7 +19,7 @@ class Correlated:
 
     def __init__(self, problem: Problem, seed: int) -> None:
         self._sectors = sectors = problem.sectors
-        self._alone = [Relay(sector.problem, seed, stages=_FIRST) for sector in sectors]
+        self._alone = [Relay(sector.problem, seed, stages=_QUICK) for sector in sectors]
         self._given, self._conditionals = [], []
         for target in sectors:
             joints = {i: _joint(problem, s, target) for i, s in enumerate(sectors) if s is not target}
@@ -29,11 +27,11 @@ class Correlated:
             own = target.problem.probabilities
             tied = sum((joint.sum(axis=0) for joint in joints.values()), np.zeros(len(own)))
             priors = own - (1 - _DOUBT) * np.minimum(tied, own)
-            stages = STAGES if len(target.observables) else _FIRST
+            stages = STAGES if len(target.observables) else _QUICK
             self._given.append(Relay(target.problem, seed, priors, stages))
             self._conditionals.append(
                 {
-                    i: csr_array(joint * (_TRUST / sectors[i].problem.probabilities[:, None]))
+                    i: csr_array(joint * (1 / sectors[i].problem.probabilities[:, None]))
                     for i, joint in joints.items()
                 }
             )
@@ -44,8 +42,6 @@ class Correlated:
         faults = [relay.solve(s, fallback=False) for relay, s in zip(self._alone, syndromes, strict=True)]
         for t in reversed(range(len(sectors))):  # the sector without observables goes first
             watched = len(sectors[t].observables) > 0
-            if not watched and not _ORDER:
-                continue
             raised = csr_array(faults[t].shape)
             for i, conditional in self._conditionals[t].items():
                 raised += faults[i] @ conditional

@@ -10,7 +10,7 @@ from bbforge.codes.jit import kernel
 from bbforge.simulation.decoders.lanes import LANES, lowest_bit
 from bbforge.simulation.decoders.min_sum import SCALE, Beliefs, Graph, iterate
 
-_VIOLATION = 1000 * SCALE  # the weight of a violated check: any answer without one is better
+_VIOLATION = 100_000 * SCALE  # the weight of a violated check: any answer without one is better
 
 
 class Stage(NamedTuple):
@@ -20,13 +20,12 @@ class Stage(NamedTuple):
     leg: int  # the time after which a leg is given up
     votes: int  # a shot is settled by this many solutions that agree on the observables,
     pace: int  # or by fewer, if there is one for each `pace` of its time
-    solved_limit: int
-    limit: int
+    solved_limit: int  # the time after which an unsettled shot is left, if it has a solution
+    limit: int  # and if it has none
     first: float = 0.125  # the memory strength in the first leg of a lone lane
-    low: float = -0.24  # and its range in all other legs
-    high: float = 0.66
-    damping: float = 0.0  # the share that messages lose
-    margin: int = 1000
+    low: float = -0.3  # and its range in all other legs
+    high: float = 0.72
+    damping: float = 0.04  # the share that messages lose
 
 
 class Answers(NamedTuple):
@@ -78,7 +77,7 @@ def run_legs(
                 t = lane // team
                 plain = team == 1 and legs[t] == 0
                 state.memory[0, lane] = int((stage.first if plain else (stage.low + stage.high) / 2) * 32767)
-                state.memory[1, lane] = 0 if plain else int((stage.high - stage.low) * 32767)
+                state.memory[1, lane] = 0 if plain else int((stage.high - stage.low) * 16383)
                 state.memory[2, lane] = ((legs[t] * LANES + team) * 0x9E3779B1 >> 11 | 1) % 65536 - 32768
                 legs[t] += 1
                 age[lane] = 0
@@ -98,11 +97,9 @@ def run_legs(
                     ended = True
                     new_leg |= 1 << lane
                     changed, rival = _splice(graph, state, count, lane, answers, shot, candidate, scratch)
-                    votes[t] = 0 if changed else votes[t]
-                    if rival < stage.margin * SCALE:
-                        votes[t] = min(votes[t], 0)
-                    elif converged and rival == _VIOLATION:
-                        votes[t] += 1
+                    if changed or rival:
+                        votes[t] = 0
+                    votes[t] += converged and not rival
             if ended:
                 settled = votes[t] >= stage.votes or votes[t] * stage.pace >= time[t]
                 late = time[t] >= stage.solved_limit and not answers.residual[shot].any()
@@ -133,11 +130,11 @@ def _splice(
     shot: int,
     candidate: NDArray[np.uint64],
     scratch: Ints,
-) -> tuple[bool, int]:
+) -> tuple[bool, bool]:
     """Take from a lane's decision each connected piece in which it is lighter than the shot's answer.
 
     So a leg that fails in one place still helps in another. Returns whether the answer's observables
-    changed, and the least extra weight of a piece that would have changed them.
+    changed, and whether a rival was turned down: a piece that would have changed them and broken no check.
     """
     best, residual = answers.faults[shot], answers.residual[shot]
     piece, touched, marks = scratch[0], scratch[1], scratch[2]
@@ -148,7 +145,7 @@ def _splice(
         if state.flipped_in[i] >> lane & 1:
             candidate[state.flipped[i] >> 6] ^= one << np.uint64(state.flipped[i] & 63)
 
-    changed, rival = False, _VIOLATION
+    changed = rival = False
     for word in range(len(best)):
         while candidate[word]:
             piece[0] = word * 64 + lowest_bit(candidate[word])
@@ -171,13 +168,13 @@ def _splice(
                                 candidate[other >> 6] ^= bit
                                 piece[size], size = other, size + 1
             for c in touched[:checks]:
-                extra += (marks[c] & 1) * (-2 * _VIOLATION if residual[c] else 2 * _VIOLATION)
+                extra += (marks[c] & 1) * (-_VIOLATION if residual[c] else _VIOLATION)
             if extra < 0:
                 changed |= logical != 0
                 for j in piece[:size]:
                     best[j >> 6] ^= one << np.uint64(j & 63)
-            elif logical:
-                rival = min(rival, extra)
+            elif logical and extra < _VIOLATION // 2:
+                rival = True
             for c in touched[:checks]:
                 residual[c] ^= marks[c] & (extra < 0)
                 marks[c] = 0

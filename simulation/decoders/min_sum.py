@@ -43,7 +43,7 @@ class Beliefs(NamedTuple):
     least: v.Rows  # rows 2c and 2c + 1: the two magnitudes of check c
     edges: Masks  # entries 2e and 2e + 1: whether edge e has the second magnitude, and is negative
     syndrome: Masks
-    memory: v.Rows  # rows: the centre and the width of the memory strengths, times 2^15, and their seed
+    memory: v.Rows  # rows: the centre and half the width of the strengths, times 2^15, and their seed
     incoming: v.Rows
     flipped: Indices  # the faults that some lane believes in,
     flipped_in: Masks  # and the lanes that do
@@ -96,7 +96,8 @@ def iterate(graph: Graph, state: Beliefs, new_shot: int, new_leg: int, damping: 
     centre, width, seed = v.load(state.memory, 0), v.load(state.memory, 1), v.load(state.memory, 2)
     for j in range(len(graph.salt)):
         prior, belief = v.load(state.priors, state.prior_row[j]), v.load(posterior, j)
-        strength = v.add(centre, v.high_product(v.low_product(v.spread(graph.salt[j]), seed), width))
+        offset = v.high_product(v.low_product(v.spread(graph.salt[j]), seed), width)
+        strength = v.add(centre, v.add(offset, offset))
         half = v.where(new_shot, zero, v.high_product(strength, v.subtract(belief, prior)))
         messages = v.where(new_leg, zero, v.subtract(belief, v.load(bias, j)))
         biased = v.add(prior, v.add(half, half))

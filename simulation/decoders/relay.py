@@ -7,17 +7,23 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from bbforge.codes.arrays import Bits, Floats
+from bbforge.codes import gf2
+from bbforge.codes.arrays import Bits, Floats, Ints
 from bbforge.simulation.decoders.lanes import LANES
 from bbforge.simulation.decoders.legs import Answers, Hints, Stage, run_legs
 from bbforge.simulation.decoders.min_sum import SCALE, beliefs_for, graph_of
-from bbforge.simulation.decoders.osd import Osd
-from bbforge.simulation.problem import Problem, unpack
+from bbforge.simulation.problem import Problem, pack, unpack
 
 STAGES = (
-    Stage(team=1, leg=15, votes=4, pace=10, solved_limit=60, limit=60),
-    Stage(team=32, leg=30, votes=8, pace=1, solved_limit=90, limit=450),
+    Stage(team=1, leg=15, votes=4, pace=10, solved_limit=90, limit=90),
+    Stage(team=8, leg=20, votes=12, pace=1, solved_limit=360, limit=1500),
 )
+# One leg in every lane, whose beliefs then rank the faults for the fallback.
+_POLL = Stage(team=LANES, leg=20, votes=LANES, pace=0, solved_limit=20, limit=20)
+
+# Quick convergence proves less in a small problem, where checking it is cheap too. So with fewer
+# detectors than this, the first stage asks for more votes.
+_SMALL = 1000
 
 _LIKELIEST = 0.5  # no hint makes a fault likelier than this
 
@@ -31,7 +37,10 @@ class Relay:
     def __init__(
         self, problem: Problem, seed: int, priors: Floats | None = None, stages: Sequence[Stage] = STAGES
     ) -> None:
-        self._problem, self._stages = problem, stages
+        self._problem = problem
+        care = min(max(_SMALL // (problem.num_detectors + 1), 1), 4)
+        first, *later = stages
+        self._stages = [first._replace(votes=first.votes * care, pace=first.pace // care**2), *later]
         self._priors = problem.probabilities if priors is None else priors
         self._graph = graph_of(problem, seed)
         self._state = beliefs_for(self._graph, _weights(self._priors), shared=priors is None)
@@ -58,16 +67,33 @@ class Relay:
                 )
         rows = answers.faults.view(np.uint8)
         for shot in np.flatnonzero(answers.residual.any(axis=1) & fallback):
-            solution = self._osd.solve(syndromes[shot], likely=unpack(rows[shot, None], faults)[0])
-            rows[shot, : -(-faults // 8)] = np.packbits(solution, bitorder="little")
+            run_legs(self._graph, self._state, _POLL, syndromes, hints, answers, np.array([shot]))
+            held = unpack(rows[shot, None], faults)[0]
+            order = np.lexsort([self._state.posterior.sum(axis=1), 1 - held])
+            held[self._first_solution(order, answers.residual[shot])] ^= 1
+            rows[shot, : -(-faults // 8)] = pack(held[None])
         shot_of, byte = np.nonzero(rows)
         entry, bit = np.nonzero(unpack(rows[shot_of, byte, None], 8))
         ones = np.ones(len(entry), dtype=np.uint8)
         return csr_array((ones, (shot_of[entry], 8 * byte[entry] + bit)), shape=(shots, faults))
 
+    def _first_solution(self, order: Ints, syndrome: Bits) -> Ints:
+        """Ordered-statistics decoding: faults from as early in `order` as can give the syndrome, or none."""
+        span = gf2.Span()
+        basis: list[int] = []
+        rest, choice = gf2.pack_bits(syndrome), 0
+        for j in order.tolist():
+            if not rest:
+                break
+            if span.add(self._columns[j], 1 << len(basis)) is None:
+                basis.append(j)
+                rest, choice = span.reduce(rest, choice)
+        return np.array(basis, dtype=np.int64)[gf2.support(0 if rest else choice)]
+
     @cached_property
-    def _osd(self) -> Osd:
-        return Osd(self._problem, iterations=5, order=0)
+    def _columns(self) -> list[int]:
+        checks = self._problem.checks
+        return [gf2.pack(rows) for rows in np.split(checks.indices, checks.indptr[1:-1])]
 
 
 def _weights(probabilities: Floats) -> NDArray[np.int16]:

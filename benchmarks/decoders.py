@@ -1,0 +1,107 @@
+"""Our decoders beside relay-bp and ldpc, on one core and the same shots.
+
+    python benchmarks/decoders.py [CIRCUIT.stim] [--shots N]
+
+Without a file, the gross code's Z memory at p = 0.003. Each decoder runs in a process of its own, and the
+slow ones take only the first of the shots.
+"""
+
+import argparse
+import multiprocessing
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import stim
+
+import bbforge
+from bbforge.simulation.decoders import sinter_decoders
+from bbforge.simulation.problem import decoding_problem, pack, unpack
+from bbforge.simulation.statistics import interval
+
+PEER = "relay-bp, 5 solutions"
+SHARES = {PEER: 1 / 400, "bbforge-bposd": 1 / 1000, "bbforge-relay": 1, "bbforge-correlated": 1 / 4}
+BATCH = 4096
+
+
+def relay_bp(model):
+    """The settings of arXiv:2506.01779, on the same matrices as ours: one check type at a time."""
+    from relay_bp import RelayDecoderF32
+    from scipy.sparse import csr_matrix
+
+    problem = decoding_problem(model)
+    sectors = [sector for sector in problem.sectors if len(sector.observables)]
+    decoders = [
+        RelayDecoderF32(
+            csr_matrix(sector.problem.checks),
+            error_priors=sector.problem.probabilities,
+            gamma0=0.125,
+            pre_iter=80,
+            num_sets=300,
+            set_max_iter=60,
+            gamma_dist_interval=(-0.24, 0.66),
+            stop_nconv=5,
+        )
+        for sector in sectors
+    ]
+
+    def decode(*, bit_packed_detection_event_data):
+        events = unpack(bit_packed_detection_event_data, problem.num_detectors)
+        flips = np.zeros((len(events), problem.num_observables), dtype=np.uint8)
+        for sector, decoder in zip(sectors, decoders, strict=True):
+            faults = decoder.decode_batch(np.ascontiguousarray(events[:, sector.detectors]))
+            flips[:, sector.observables] = faults @ sector.problem.logicals.T & 1
+        return pack(flips)
+
+    return decode
+
+
+def measure(name, circuit, shots):
+    """Failures, CPU seconds of decoding and of set-up, and peak megabytes."""
+    sampler = circuit.compile_detector_sampler(seed=2308)
+    start = time.process_time()
+    model = circuit.detector_error_model(approximate_disjoint_errors=True)
+    if name == PEER:
+        decode = relay_bp(model)
+    else:
+        decode = sinter_decoders()[name].compile_decoder_for_dem(dem=model).decode_shots_bit_packed
+    decode(bit_packed_detection_event_data=sampler.sample(1, bit_packed=True))  # loads the machine code
+    set_up = time.process_time() - start
+    errors = seconds = 0
+    for done in range(0, shots, BATCH):
+        events, flips = (
+            x[: shots - done] for x in sampler.sample(BATCH, bit_packed=True, separate_observables=True)
+        )
+        start = time.process_time()
+        predictions = decode(bit_packed_detection_event_data=events)
+        seconds += time.process_time() - start
+        errors += int((predictions != flips).any(axis=1).sum())
+    return errors, seconds, set_up, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("circuit", nargs="?", type=stim.Circuit.from_file)
+    parser.add_argument("--shots", type=int, default=200_000, help="for the default decoder")
+    arguments = parser.parse_args()
+    circuit = arguments.circuit or bbforge.compile("gross", noise="paper:0.003").to_stim()
+    print("| Decoder | Failures | Per shot (95%) | ms a shot | Times relay-bp | Set-up | Peak memory |")
+    print("|---|---|---|---|---|---|---|")
+    pace = {}
+    for name, share in SHARES.items():
+        shots = max(round(share * arguments.shots), 1)
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            errors, seconds, set_up, megabytes = process.submit(measure, name, circuit, shots).result()
+        pace[name] = seconds / shots
+        low, high = interval(errors, shots)
+        rate = f"{errors / shots:.1e} ({low:.1e} to {high:.1e})" if errors else f"below {high:.1e}"
+        print(
+            f"| {name} | {errors} in {shots:,} | {rate} | {1000 * pace[name]:.3g} | "
+            f"{pace[PEER] / pace[name]:.3g} | {set_up:.1f} s | {megabytes:.0f} MB |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
