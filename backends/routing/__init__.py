@@ -1,0 +1,5 @@
+"""Routing onto devices that lack some of the code's couplers."""
+
+from bbforge.backends.routing.routed import Routed, route
+
+__all__ = ["Routed", "route"]

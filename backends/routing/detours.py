@@ -1,0 +1,103 @@
+"""Detours round a few missing couplers. Every qubit keeps its place, and every gate its turn.
+
+An X and a Z check that share one data qubit share a second, so each edge of the Tanner graph lies on a
+4-cycle. Its other three edges carry the missing CNOT in nine CNOTs at depth five.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import islice, pairwise
+
+from bbforge.backends.routing.fabric import Graph
+from bbforge.backends.routing.packing import Gate, earliest_times, unpack
+from bbforge.backends.routing.rewriting import Places, Stretch
+from bbforge.codes.arrays import Ints
+from bbforge.compiler.ir import Circuit
+
+Pair = tuple[int, int]
+Path = Sequence[int]
+
+MAX_LENGTH = 5
+"""The most couplers in one detour. Five is the next length after three in a bipartite graph."""
+
+_MAX_CHOICES = 8
+_WORK = 1_000_000
+
+
+def find_detours(circuit: Circuit, graph: Graph, places: Places) -> dict[Pair, list[Path]] | None:
+    """The shortest ways round each missing coupler, or None if this is no near miss."""
+    ops = {op for moment, _ in circuit.stored() for op in moment.ops if op.gate == "CX"}
+    needed = {_pair(places[a], places[b]) for op in ops for a, b in op.qubits.tolist()}
+    missing = sorted(pair for pair in needed if not graph.has_edge(*pair))
+    if len(missing) > max(len(needed) // 6, 4):
+        return None
+    detours: dict[Pair, list[Path]] = {}
+    for a, b in missing:
+        paths = [[a]]
+        while paths and len(paths[0]) <= MAX_LENGTH and all(path[-1] != b for path in paths):
+            paths = [[*path, q] for path in paths for q in sorted(graph.neighbors(path[-1])) if q not in path]
+        detours[a, b] = list(islice((path for path in paths if path[-1] == b), _MAX_CHOICES))
+    return detours if all(detours.values()) else None
+
+
+def bridge(path: Path) -> list[Gate]:
+    """A CNOT from the first qubit of a path to the last, whatever the states of those between.
+
+    Two CNOTs hand the control's value to its neighbour, and two the target's role to its neighbour.
+    """
+    middle = (len(path) - 2) // 2
+    inward = [pair for a, b in pairwise(path[: middle + 1]) for pair in ((b, a), (a, b))]
+    inward += [pair for a, b in pairwise(path[:middle:-1]) for pair in ((a, b), (b, a))]
+    return [Gate("CX", pair) for pair in (*inward, (path[middle], path[middle + 1]), *reversed(inward))]
+
+
+class DetourRouter:
+    """A `Router` that takes, for each missing coupler, the detour that makes the circuit shallowest."""
+
+    def __init__(self, places: Places, detours: Mapping[Pair, list[Path]]) -> None:
+        self._places, self._detours = places, detours
+        self._chosen: dict[Pair, Path] = {}
+
+    def run(self, stretch: Stretch) -> list[Gate]:
+        gates = [
+            gate._replace(qubits=tuple(self._places[qubit] for qubit in gate.qubits))
+            for gate in unpack(stretch, whole=True)
+        ]
+        used = {_pair(*gate.qubits) for gate in gates if gate.name == "CX"}
+        new = sorted(used & self._detours.keys() - self._chosen.keys())
+        self._chosen |= {pair: self._detours[pair][0] for pair in new}
+        for pair in (new * 2)[: _WORK // (_MAX_CHOICES * len(gates) + 1)]:
+            self._chosen[pair] = min(
+                self._detours[pair], key=lambda path: _lateness(_bridged(gates, self._chosen | {pair: path}))
+            )
+        return _bridged(gates, self._chosen)
+
+    def hold(self, qubits: Ints) -> list[Gate]:
+        return []
+
+    def places(self) -> Places:
+        return self._places
+
+    def restore(self, places: Places) -> list[Gate]:
+        return []
+
+    def state(self) -> object:
+        return None
+
+
+def _pair(a: int, b: int) -> Pair:
+    return (a, b) if a < b else (b, a)
+
+
+def _bridged(gates: list[Gate], paths: Mapping[Pair, Path]) -> list[Gate]:
+    result = []
+    for gate in gates:
+        if gate.name == "CX" and (path := paths.get(_pair(*gate.qubits))):
+            result += bridge(path if path[0] == gate.qubits[0] else path[::-1])
+        else:
+            result.append(gate)
+    return result
+
+
+def _lateness(gates: list[Gate]) -> tuple[int, int]:
+    times = earliest_times(gates)
+    return max(times), sum(time**2 for time in times)

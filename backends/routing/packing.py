@@ -1,0 +1,66 @@
+"""Between moments and plain lists of gates."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bbforge.compiler.ir import MEASUREMENTS, RESETS, Moment, Op
+
+
+class Gate(NamedTuple):
+    """A CX, or a one-qubit gate on all of `qubits` in one moment. `bits` are those that it measures."""
+
+    name: str
+    qubits: tuple[int, ...]
+    bits: tuple[int, ...] = ()
+
+
+def unpack(moments: Iterable[Moment], *, whole: bool = False) -> list[Gate]:
+    """The gates in order, with bits counted from 0. With `whole`, one-qubit operations are not split up."""
+    gates, measured = [], 0
+    for op in (op for moment in moments for op in moment.ops if len(op)):
+        rows = [op.qubits.ravel().tolist()] if whole and op.gate != "CX" else op.qubits.tolist()
+        for row in rows:
+            count = len(row) if op.gate in MEASUREMENTS else 0
+            gates.append(Gate(op.gate, tuple(row), tuple(range(measured, measured + count))))
+            measured += count
+    return gates
+
+
+def earliest_times(gates: Iterable[Gate]) -> list[int]:
+    """The first moment in which each gate can run."""
+    free: dict[int, int] = defaultdict(int)
+    times = []
+    for gate in gates:
+        times.append(max(free[qubit] for qubit in gate.qubits))
+        for qubit in gate.qubits:
+            free[qubit] = times[-1] + 1
+    return times
+
+
+def pack(gates: Sequence[Gate], step: str) -> tuple[list[Moment], list[int]]:
+    """Moments with no qubit used twice, and the gates' bits in the order in which they are now measured.
+
+    Gates run as early as they can. Resets and H run as late as they can, so that fresh qubits do not wait.
+    """
+    times = earliest_times(gates)
+    length = max(times, default=-1) + 1
+    due: dict[int, int] = defaultdict(lambda: length)
+    layers: list[dict[str, list[Gate]]] = [defaultdict(list) for _ in range(length)]
+    for gate, time in zip(reversed(gates), reversed(times), strict=True):
+        if gate.name in RESETS or gate.name == "H":
+            time = min(due[qubit] for qubit in gate.qubits) - 1
+        for qubit in gate.qubits:
+            due[qubit] = time
+        layers[time][gate.name].append(gate)
+    moments, bits = [], []
+    for layer in filter(None, layers):
+        ops = []
+        for name, alike in sorted(layer.items()):
+            qubits = np.array([qubit for gate in reversed(alike) for qubit in gate.qubits], dtype=np.int64)
+            ops.append(Op(name, qubits.reshape(-1, 2 if name == "CX" else 1)))
+            bits += [bit for gate in reversed(alike) for bit in gate.bits]
+        moments.append(Moment(tuple(ops), step))
+    return moments, bits

@@ -1,0 +1,97 @@
+"""Chooses between detours and general routing, and says what the result costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bbforge.backends.routing.detours import DetourRouter, find_detours
+from bbforge.backends.routing.fabric import coupling_graph, make_fabric
+from bbforge.backends.routing.rewriting import Places, Router, rewrite
+from bbforge.codes.arrays import Floats, Ints
+from bbforge.codes.code import Code
+from bbforge.codes.limits import at_most
+from bbforge.compiler.ir import Circuit
+
+MAX_ROUTED_QUBITS = 4_000
+
+_DISTANCE = (
+    "Routing can lose distance: its gates join qubits that the code keeps apart, so one fault can harm "
+    "several. Simulate the routed circuit before relying on it."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Routed:
+    """A circuit on a device's qubits. `mapping[q]` is the device qubit on which code qubit q starts."""
+
+    circuit: Circuit
+    mapping: Ints
+    notes: tuple[str, ...]
+
+
+def route(
+    code: Code,
+    circuit: Circuit,
+    couplers: Ints,
+    coordinates: Floats,
+    *,
+    mapping: Ints | None = None,
+    errors: Floats | None = None,
+    seed: int = 0,
+    effort: float = 1,
+) -> Routed:
+    """Route a noiseless circuit. It keeps its measurements, detectors and observables.
+
+    Args:
+        couplers: Shape (couplers, 2): the pairs of device qubits with a working gate.
+        coordinates: Shape (device qubits, 2). Reference qubits of basis XZ are numbered after these.
+        mapping: A device qubit for each of the circuit's first qubits. If only a few couplers are then
+            missing, they get detours. Otherwise general routing starts from it.
+        errors: The error of each coupler, to steer gates away from the worst.
+        effort: A factor on the work that the search does.
+
+    Raises:
+        InputError: The device has too few connected qubits.
+    """
+    couplers = np.asarray(couplers, dtype=np.int64).reshape(-1, 2)
+    size, active = len(coordinates), circuit.active
+    idle = np.setdiff1d(np.arange(circuit.num_qubits), active)
+    watched = [moment.qubits() for moment, _ in circuit.stored() if moment.perfect]
+    references = np.intersect1d(idle[idle >= 2 * code.n], np.concatenate([idle[:0], *watched]))
+    qubits = np.setdiff1d(np.arange(circuit.num_qubits), references).tolist()
+    beyond = {qubit: size + i for i, qubit in enumerate(references.tolist())}
+    given: Places = {} if mapping is None else dict(zip(qubits, map(int, mapping), strict=False))
+    graph = coupling_graph(size, couplers)
+
+    router: Router
+    if len(given) == len(qubits) and (detours := find_detours(circuit, graph, given)) is not None:
+        router, places = DetourRouter(given, detours), given
+        body = rewrite(circuit, router, beyond)
+        how = f"Detours round {len(detours)} missing coupler{'s' * (len(detours) != 1)} give"
+        remarks = [_DISTANCE] if detours else []
+    else:
+        from bbforge.backends.routing.search import Planner
+        from bbforge.backends.routing.sparse import SparseRouter
+
+        at_most("qubits to route", len(qubits), MAX_ROUTED_QUBITS, "Choose a device that fits the code.")
+        fabric = make_fabric(graph, couplers, errors, len(qubits), list(given.values()))
+        sparse = SparseRouter(code, circuit, qubits, fabric, Planner(fabric, seed, effort), given)
+        body, places = rewrite(circuit, sparse, beyond), sparse.mapping
+        how, remarks = "Routing gives", [_DISTANCE, *sparse.remarks()]
+
+    start = np.array([places[qubit] for qubit in qubits], dtype=np.int64)
+    outside = circuit.coordinates[references].copy()
+    outside[:, 0] = np.min(coordinates[:, 0], initial=0) - 2
+    routed = Circuit(
+        body, np.vstack([coordinates, outside]), start[np.searchsorted(qubits, circuit.data)], True
+    )
+    return Routed(routed, start, (f"{how} {_cost(circuit, routed)}", *remarks))
+
+
+def _cost(plain: Circuit, routed: Circuit) -> str:
+    before, after = (circuit.gate_counts.get("CX", 0) for circuit in (plain, routed))
+    overhead = f", {after / before:.2f} times as many," if before else ""
+    return (
+        f"{after:,} two-qubit gates in place of {before:,}{overhead} at two-qubit depth "
+        f"{routed.two_qubit_depth:,} in place of {plain.two_qubit_depth:,}."
+    )

@@ -1,0 +1,209 @@
+"""The general router: states keep no fixed place, and each round of checks is a tour."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import rustworkx as rx
+
+from bbforge.backends.routing.fabric import Fabric
+from bbforge.backends.routing.lifting import Check, Lifter, Release, Rename, Round, lasting_qubits
+from bbforge.backends.routing.packing import Gate
+from bbforge.backends.routing.rewriting import Places, Stretch, stretches
+from bbforge.backends.routing.search import Planner
+from bbforge.backends.routing.tour import BORN, CROSS, MEET, READ, SWAP, Support, Tour
+from bbforge.codes.arrays import Ints
+from bbforge.codes.code import PAULIS, Code
+from bbforge.compiler.ir import MEASURE, RESET, Circuit
+
+_Task = tuple[frozenset[int], tuple[Support, ...]]
+
+
+class SparseRouter:
+    """A `Router`. `mapping` is the device qubit on which each of the circuit's active qubits starts."""
+
+    def __init__(
+        self, code: Code, circuit: Circuit, qubits: list[int], fabric: Fabric, planner: Planner, given: Places
+    ) -> None:
+        """The data start where `given` says if the fabric has those qubits. Otherwise they are placed."""
+        self._fabric, self._planner = fabric, planner
+        self._qubits: list[int] = fabric.qubits.tolist()
+        self._site_of = {qubit: site for site, qubit in enumerate(self._qubits)}
+        lasting = lasting_qubits(circuit)
+        self._lifter = Lifter(lasting)
+        self._tours: dict[_Task, Tour] = {}
+        self._way_back: Tour | None = None
+        self._gates: list[Gate] = []
+        self._clean: set[int] = set()  # empty sites that this stretch has left in state 0
+        self._renamed = False
+
+        start = {qubit: self._site_of[place] for qubit, place in given.items() if place in self._site_of}
+        if not start.keys() >= lasting:
+            start = self._place(code, _first_round(circuit, lasting), lasting)
+        self._start = _spread(fabric, start, [(qubit, start[min(start)]) for qubit in qubits])
+        self._site = {qubit: self._start[qubit] for qubit in sorted(lasting)}
+        self.mapping = {qubit: self._qubits[site] for qubit, site in self._start.items()}
+
+    def remarks(self) -> list[str]:
+        """What a user must know of the circuit that has been routed."""
+        reordered = (
+            "Routed checks do not follow the schedule's order, and start on whichever qubit is empty. The "
+            "mapping says where the data start. Read the results by the manifest's detectors and observables."
+        )
+        renamed = (
+            "Routed shifts and dualities rename the states and do not move them. Data that the program does "
+            "not end by measuring are then carried to where the mapping says they belong."
+        )
+        return [reordered] * bool(self._tours) + [renamed] * self._renamed
+
+    def _place(self, code: Code, checks: Sequence[Check], lasting: set[int]) -> Places:
+        """Sites that suit the first round of checks, or if there is none, the code's checks."""
+        supports = [c.support for c in checks] or [row for p in PAULIS for row in code.supports(p).tolist()]
+        names = sorted(lasting.union(*supports))
+        number = {qubit: i for i, qubit in enumerate(names)}
+        rows = [[number[qubit] for qubit in support] for support in supports]
+        if not checks:
+            return dict(zip(names, self._planner.place(rows, len(names)), strict=True))
+        tour = self._planner.best_tour(rows, len(names))
+        self._tours[_task(tour.ends, tour.supports)] = tour
+        cradles = [(checks[v].qubit, u) for kind, u, v in tour.events if kind == BORN]
+        return _spread(self._fabric, dict(zip(names, tour.ends, strict=True)), cradles)
+
+    def run(self, stretch: Stretch) -> list[Gate]:
+        actions = list(self._lifter.lift(stretch))
+        mates: dict[int, list[int]] = defaultdict(list)
+        for check in (check for action in actions if isinstance(action, Round) for check in action.checks):
+            for qubit in check.support:
+                mates[qubit] += check.support
+        for action in actions:
+            if isinstance(action, Round):
+                self._measure(action.checks)
+            elif isinstance(action, Rename):
+                self._site[action.new] = self._site.pop(action.old)
+                self._renamed = True
+            elif isinstance(action, Release):
+                self._site.pop(action.qubit, None)
+            else:
+                self._apply(action, mates.get(action.qubits[0], []))
+        return self._flush()
+
+    def hold(self, qubits: Ints) -> list[Gate]:
+        for gate in self._lifter.hold(qubits.tolist()):
+            self._apply(gate, [])
+        return self._flush()
+
+    def places(self) -> Places:
+        return {qubit: self._qubits[site] for qubit, site in self._site.items()}
+
+    def restore(self, places: Places) -> list[Gate]:
+        goals = {site: self._site_of[places[qubit]] for qubit, site in self._site.items() if qubit in places}
+        if any(site != goal for site, goal in goals.items()):
+            self._exchange(rx.graph_token_swapper(self._fabric.graph, goals, 4, self._planner.seed, 1 << 30))
+        return self._flush()
+
+    def state(self) -> object:
+        return dict(self._site), dict(self._lifter.fresh)
+
+    def _flush(self) -> list[Gate]:
+        gates, self._gates, self._clean = self._gates, [], set()
+        return gates
+
+    def _emit(self, name: str, *sites: int, bits: tuple[int, ...] = ()) -> None:
+        self._gates.append(Gate(name, tuple(self._qubits[site] for site in sites), bits))
+        self._clean.difference_update(sites)
+
+    def _move(self, u: int, v: int) -> None:
+        if v not in self._clean:
+            self._emit("R", v)
+        self._emit("CX", u, v)
+        self._emit("CX", v, u)
+        self._clean.add(u)
+
+    def _swap(self, u: int, v: int) -> None:
+        for pair in ((u, v), (v, u), (u, v)):
+            self._emit("CX", *pair)
+
+    def _exchange(self, pairs: Iterable[tuple[int, int]]) -> None:
+        holds = {site: qubit for qubit, site in self._site.items()}
+        for u, v in pairs:
+            moving = {there: holds.pop(here) for here, there in ((u, v), (v, u)) if here in holds}
+            if len(moving) == 2:
+                self._swap(u, v)
+            elif moving:
+                self._move(*((u, v) if v in moving else (v, u)))
+            holds |= moving
+        self._site = {qubit: site for site, qubit in holds.items()}
+
+    def _apply(self, gate: Gate, mates: Sequence[int]) -> None:
+        """Run one gate. A qubit that has no site yet gets its first one again, or one near its `mates`."""
+        qubit = gate.qubits[0]
+        if qubit not in self._site:
+            taken = set(self._site.values())
+            untouched = all(self._start.get(q) == site for q, site in self._site.items())
+            near = [] if untouched else [self._site[mate] for mate in mates if mate in self._site]
+            self._site[qubit] = self._fabric.nearest(near or [self._start[qubit]], taken)
+        if gate.name == "CX":
+            path = self._fabric.path(*(self._site[q] for q in gate.qubits))
+            self._exchange(pairwise(path[:-1]))
+        self._emit(gate.name, *(self._site[q] for q in gate.qubits), bits=gate.bits)
+
+    def _measure(self, checks: Sequence[Check]) -> None:
+        supports = [tuple(sorted(self._site[qubit] for qubit in check.support)) for check in checks]
+        tour = self._tour(_task(self._site.values(), supports))
+        waiting = defaultdict(list)
+        for check, support in zip(checks, supports, strict=True):
+            waiting[support].append(check)
+        check, newborn = checks[0], False
+        for kind, u, v in tour.events:
+            if kind == BORN:
+                check = waiting[tour.supports[v]].pop()
+                if u not in self._clean:
+                    self._emit(RESET[check.pauli], u)
+                elif check.pauli == "X":
+                    self._emit("H", u)
+            elif kind == READ:
+                self._emit(MEASURE[check.pauli], u, bits=(check.bit,))
+            elif kind in (MEET, CROSS):
+                control, target = (u, v) if check.pauli == "X" else (v, u)
+                if kind == CROSS and not newborn:  # on a newborn check this CNOT does nothing
+                    self._emit("CX", target, control)
+                self._emit("CX", control, target)
+            else:
+                (self._swap if kind == SWAP else self._move)(u, v)
+            newborn = kind == BORN
+        self._site = {qubit: tour.ends[site] for qubit, site in self._site.items()}
+
+    def _tour(self, task: _Task) -> Tour:
+        """The way back from the last tour if that does the task, or a known tour, or a new one."""
+        tour = self._way_back
+        if tour is None or _task(tour.ends, tour.supports) != task:
+            if task not in self._tours:
+                self._tours[task] = self._planner.tour_from(task[1], sorted(task[0]))
+            tour = self._tours[task]
+        self._way_back = tour.mirrored()
+        self._tours.setdefault(_task(self._way_back.ends, self._way_back.supports), self._way_back)
+        return tour
+
+
+def _task(occupied: Iterable[int], supports: Iterable[Support]) -> _Task:
+    """All that a tour depends on. A shift or the duality renames the states and leaves this as it is."""
+    return frozenset(occupied), tuple(sorted(supports))
+
+
+def _first_round(circuit: Circuit, lasting: set[int]) -> tuple[Check, ...]:
+    lifter = Lifter(lasting)
+    for stretch in stretches([moment for moment, _ in circuit.stored()]):
+        for action in () if stretch[0].perfect else lifter.lift(stretch):
+            if isinstance(action, Round):
+                return action.checks
+    return ()
+
+
+def _spread(fabric: Fabric, start: Places, wishes: Iterable[tuple[int, int]]) -> Places:
+    """Give each qubit that has no site the free one nearest to the site that it wishes for."""
+    start, taken = dict(start), set(start.values())
+    for qubit, site in wishes:
+        if qubit not in start:
+            start[qubit] = fabric.nearest([site], taken)
+            taken.add(start[qubit])
+    return start
