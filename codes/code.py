@@ -53,7 +53,9 @@ class Code:
         l, m = (whole_number(key, size, 1, MAX_DATA_QUBITS // 2) for key, size in (("l", l), ("m", m)))
         at_most("data qubits", 2 * l * m, MAX_DATA_QUBITS, "Choose a smaller l or m.")
         group = Group(l, m, whole_number("twist", twist, -(10**9), 10**9) % m)
-        if name is not None and not (isinstance(name, str) and len(name) <= 200 and name.isprintable()):
+        if name is not None and not (
+            isinstance(name, str) and len(name) <= 200 and name.replace("\u200d", "").isprintable()
+        ):
             raise InputError(f"name must be one line of at most 200 characters, not {quoted(name)}.")
         object.__setattr__(self, "group", group)
         object.__setattr__(self, "a", _terms("A", a, group))

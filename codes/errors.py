@@ -8,6 +8,8 @@ from types import ModuleType
 class InputError(ValueError):
     """Input that bbforge cannot use. The message names the cause and the remedy."""
 
+    exit_code = 2
+
 
 class BBForgeWarning(UserWarning):
     """A result is valid, but rests on something that the caller did not ask for."""

@@ -5,10 +5,11 @@ import json
 import math
 import os
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
-from bbforge.codes.errors import InputError, quoted
+from bbforge.codes.errors import BBForgeWarning, InputError, quoted
 from bbforge.codes.limits import MAX_DATA_BYTES, MAX_NESTING, MAX_TEXT_BYTES
 
 FORMAT = 1
@@ -23,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+_FENCE = re.compile(r"(?m)^```\w*$")  # pasted from Markdown
 _ODD_SPACES = re.compile("[\u00a0\u2009\u202f]")
 
 
@@ -36,28 +38,35 @@ def read_text(path: StrPath, what: str, max_bytes: int = MAX_TEXT_BYTES) -> str:
     try:
         with Path(path).open("rb") as file:
             data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read the {what} {path}: {error.strerror}. Check the path.") from error
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "that cannot be a file's name"
+        raise InputError(
+            f"Cannot read the {what} {quoted(str(path), 200)}: {cause}. Check the path."
+        ) from error
     if len(data) > max_bytes:
         raise InputError(
             f"The {what} {path} is larger than the limit of {max_bytes >> 20} MiB. Is it the right file?"
         )
-    text = _decode(data)
-    if text is None or "\0" in text:
+    text, encoding = _decode(data)
+    if not encoding or "\0" in text:
         raise InputError(f"The {what} {path} is not a text file. Save it as UTF-8 text.")
-    return _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text)).replace("\r\n", "\n").replace("\r", "\n")
+    if encoding == "cp1252":  # nothing in a file says which code page it is in
+        note = f"The {what} {path} is read as Windows-1252. If its names look wrong, save it as UTF-8."
+        warnings.warn(note, BBForgeWarning, stacklevel=2)
+    text = _ODD_SPACES.sub(" ", _INVISIBLE.sub("", text)).replace("\r\n", "\n").replace("\r", "\n")
+    return _FENCE.sub("", text) if text.startswith("```") else text
 
 
-def _decode(data: bytes) -> str | None:
+def _decode(data: bytes) -> tuple[str, str | None]:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and 0 in data[:2]:  # UTF-16 without its mark: one byte of an ASCII character is zero
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            return data.decode(encoding)
+            return data.decode(encoding), encoding
         except UnicodeDecodeError:
             continue
-    return None
+    return "", None
 
 
 def check_nesting(text: str, where: str) -> None:
@@ -75,7 +84,7 @@ def parse_json(text: str, where: str) -> Any:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         table: dict[str, Any] = {}
         for key, value in pairs:
-            if table.setdefault(key, value) != value:
+            if table.setdefault(key, value) is not value and table[key] != value:
                 raise InputError(f"{where} gives the key {quoted(key)} twice. Remove one.")
         return table
 

@@ -43,7 +43,8 @@ def load_code(source: CodeLike) -> Code:
 
 def _from_file(path: StrPath) -> Code:
     text, where = read_text(path, "spec file"), f"The spec file {path}"
-    if text.lstrip().startswith(("{", "[")) and not os.fspath(path).lower().endswith(".toml"):
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix == ".json" or (suffix != ".toml" and text.lstrip().startswith(("{", "["))):
         table = parse_json(text, where)
         if not isinstance(table, dict):
             raise InputError(f"{where} must hold one object with the keys l, m, a and b.")
@@ -85,5 +86,5 @@ def _from_pairs(pairs: Iterable[tuple[str, Any]], where: str) -> Code:
             raise InputError(f"{where} gives {key} twice. Remove one.")
         fields[key] = value
     if missing := [key for key in _REQUIRED if fields.get(key) is None]:
-        raise InputError(f"{where} lacks {' and '.join(missing)}. A whole spec is {_EXAMPLE}.")
+        raise InputError(f"{where} lacks {', '.join(missing)}. A whole spec is {_EXAMPLE}.")
     return Code(**{key: value for key, value in fields.items() if value is not None})

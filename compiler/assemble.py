@@ -95,7 +95,9 @@ def assemble(
 
     circuit = machine.builder.finish(data)
     gates = tuple(machine.gates.values())
-    notes = [note for gate in gates for note in gate.notes] + machine.notes
+    notes = [
+        note for part in (*gates, *([hardware] if hardware else ())) for note in part.notes
+    ] + machine.notes
     measures = any(isinstance(step, Measure) for step in steps)
     if measures and not any(moment.observables for moment, _ in circuit.stored()):
         notes.append(

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bbforge.backends.device import Device as Device
+    from bbforge.backends.fit.diagnosis import DoesNotFit as DoesNotFit
+    from bbforge.backends.readers.load import load_device as load_device
     from bbforge.codes.catalogue import catalogue as catalogue
     from bbforge.codes.code import Code as Code
     from bbforge.codes.errors import BBForgeWarning as BBForgeWarning
@@ -16,10 +18,20 @@ if TYPE_CHECKING:
     from bbforge.compiled import Compiled as Compiled
     from bbforge.compiler.schedule import Schedule as Schedule
     from bbforge.compiler.schedule import all_schedules as all_schedules
+    from bbforge.decoding import decode as decode
     from bbforge.describe import info as info
+    from bbforge.error_rates import ErrorRates as ErrorRates
     from bbforge.floorplan import Floorplan as Floorplan
     from bbforge.floorplan import layout as layout
     from bbforge.pipeline import compile as compile
+    from bbforge.probes import ancilla_systems as ancilla_systems
+    from bbforge.readout import Events as Events
+    from bbforge.readout import detection_events as detection_events
+    from bbforge.simulating import simulate as simulate
+    from bbforge.simulation.decoders import sinter_decoders as sinter_decoders
+    from bbforge.validation import Validation as Validation
+    from bbforge.validation import validate as validate
+    from bbforge.validation import validate_catalogue as validate_catalogue
 
 __version__ = "0.1.0"
 
@@ -28,15 +40,27 @@ _HOMES = {
     "Code": "codes.code",
     "Compiled": "compiled",
     "Device": "backends.device",
+    "DoesNotFit": "backends.fit.diagnosis",
+    "ErrorRates": "error_rates",
+    "Events": "readout",
     "Floorplan": "floorplan",
     "InputError": "codes.errors",
     "Schedule": "compiler.schedule",
+    "Validation": "validation",
     "all_schedules": "compiler.schedule",
+    "ancilla_systems": "probes",
     "catalogue": "codes.catalogue",
     "compile": "pipeline",
+    "decode": "decoding",
+    "detection_events": "readout",
     "info": "describe",
     "layout": "floorplan",
     "load_code": "codes.spec",
+    "load_device": "backends.readers.load",
+    "simulate": "simulating",
+    "sinter_decoders": "simulation.decoders",
+    "validate": "validation",
+    "validate_catalogue": "validation",
 }
 __all__ = list(_HOMES)
 

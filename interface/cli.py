@@ -35,7 +35,7 @@ class _Commands(click.Group):
                 warnings.showwarning = lambda message, *_, **__: click.echo(f"Note: {message}", err=True)
                 return super().invoke(ctx)
         except InputError as error:
-            _stop(f"Error: {error}", BAD_INPUT)
+            _stop(f"Error: {error}", error.exit_code)
         except MemoryError:
             _stop("Error: Out of memory. Use a smaller code or fewer rounds.", BAD_INPUT)
         except KeyboardInterrupt:

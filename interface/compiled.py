@@ -26,16 +26,30 @@ from bbforge.compiler.program import format_program
 from bbforge.compiler.schedule import Schedule
 from bbforge.layouts.layout import Layout
 from bbforge.output import MANIFEST, Content, write_folder
+from bbforge.probes import hardware_facts, hardware_summary
 
 if TYPE_CHECKING:
     import qiskit
     import stim
 
     from bbforge.backends.deployment import Deployment
+    from bbforge.compiler.measurement.hardware import Hardware
 
-FORMATS = ("stim", "qasm3", "qasm2", "qpy", "dem", "figures")
+FORMATS = ("stim", "qasm3", "qasm2", "qpy", "dem", "figures", "report")
 _FOR_HARDWARE = ("qasm3", "qasm2", "qpy")
 _WRITTEN_BY = {"dem": "stim", "qpy": "qiskit", "figures": "matplotlib"}
+
+
+def format_names(emit: str | Iterable[str] | None) -> list[str]:
+    """The checked names in `emit`, and none for None."""
+    if emit is None:
+        return []
+    names = (emit if isinstance(emit, str) else ",".join(emit)).lower().replace(",", " ").split()
+    if not names:
+        raise InputError(f"No format to emit was named. Choose from {', '.join(FORMATS)}, all.")
+    if strange := [name for name in names if name not in (*FORMATS, "all")]:
+        raise unknown("format", strange[0], (*FORMATS, "all"))
+    return names
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +64,7 @@ class Compiled:
     _experiment: Experiment
     _assembly: Assembly
     _deployment: "Deployment | None"
+    _hardware: "Hardware | None"
     _noise: Noise
     _circuit: Circuit
 
@@ -113,7 +128,7 @@ class Compiled:
     def write(self, directory: StrPath, emit: str | Iterable[str] | None = None) -> list[Path]:
         """Write manifest.json, device.json and the formats in `emit`, and return their paths.
 
-        `emit` holds stim, qasm3, qasm2, qpy, dem, figures or all. By default, stim and qasm3.
+        `emit` holds stim, qasm3, qasm2, qpy, dem, figures, report or all. By default, stim and qasm3.
         """
         formats = self._formats(emit)
         files: dict[str, Content] = {"device.json": json_chunks(self.device.to_dict())}
@@ -129,6 +144,10 @@ class Compiled:
 
         return facts_html("Compiled", self._facts())
 
+    @cached_property
+    def _ancilla(self) -> dict[str, Any] | None:
+        return hardware_summary(self._layout, self._hardware) if self._hardware else None
+
     def _facts(self) -> list[tuple[str, object]]:
         """The result in a few named lines, for the terminal."""
         circuit = self._circuit
@@ -138,6 +157,7 @@ class Compiled:
             ("Code", self.code),
             ("Program", textwrap.shorten(self.program, 200)),
             *((gate.name, f"CNOT depth {gate.cnot_depth}") for gate in self._assembly.gates[:10]),
+            *(hardware_facts(self._ancilla) if self._ancilla else ()),
             ("Device", self.device),
             ("Gates", f"{two_qubit:,} two-qubit gates at depth {circuit.two_qubit_depth:,}"),
             *(self._deployment.facts() if self._deployment else ()),
@@ -147,14 +167,9 @@ class Compiled:
 
     def _formats(self, emit: str | Iterable[str] | None) -> list[str]:
         possible = [f for f in FORMATS if f not in _FOR_HARDWARE or not self._circuit.has_perfect_steps]
-        if emit is None:
-            return [name for name in possible if name in ("stim", "qasm3")]
-        names = (emit if isinstance(emit, str) else ",".join(emit)).lower().replace(",", " ").split()
-        if not names:
-            raise InputError(f"No format to emit was named. Choose from {', '.join(FORMATS)}, all.")
-        if strange := [name for name in names if name not in (*FORMATS, "all")]:
-            raise unknown("format", strange[0], (*FORMATS, "all"))
-        return [name for name in FORMATS if name in names or ("all" in names and name in possible)]
+        names = format_names(emit)
+        optional = FORMATS if "all" in names else () if names else ("stim", "qasm3")
+        return [name for name in FORMATS if name in names or (name in optional and name in possible)]
 
     def _files(self, name: str) -> dict[str, Content]:
         circuit = self._circuit
@@ -170,6 +185,14 @@ class Compiled:
             from bbforge.backends.emit.qiskit_circuit import to_qpy
 
             return {"circuit.qpy": to_qpy(circuit)}
+        if name == "report":
+            from bbforge.report import report_html
+
+            own, gates = self._assembly.circuit, self._assembly.gates
+            page = report_html(
+                self._layout, schedules=self.schedules, circuit=own, gates=gates, facts=self._facts()[1:]
+            )
+            return {"report.html": page}
         from bbforge.layouts.figures import layout_figures, render, schedule_figure
 
         figures = layout_figures(self._layout)
@@ -212,6 +235,11 @@ class Compiled:
                 for gate in self._assembly.gates
             },
             "mapping": self.mapping,
+            "ancilla": self._ancilla,
+            "outcomes": [
+                {"step": found.step, "operator": found.operator, "bits": sorted(found.bits)}
+                for found in self._assembly.outcomes
+            ],
             "observable_names": [name for name, _ in observables],
             "observables": [bits for _, bits in observables],
             "detectors": Rows(circuit.detector_bits()),

@@ -1,17 +1,25 @@
 """The options that choose a circuit. Their names are the keyword arguments of `bbforge.compile`."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import reduce
+from typing import Any
 
 import click
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
+_Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _together(*options: _Decorator) -> _Decorator:
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
 
 rounds_option = click.option(
     "--rounds", type=int, metavar="N", help="Syndrome cycles.  [default: the distance]"
 )
 schedule_option = click.option(
-    "--schedule", metavar="NAME|FILE", help="paper, or a file with an X row and a Z row.  [default: paper]"
+    "--schedule",
+    metavar="NAME|FILE",
+    help="paper, best, or a file of an X row and a Z row.  [default: paper]",
 )
 split_option = click.option(
     "--split", metavar="TERMS", help="The terms that lie alone in their layer.  [default: A1,B3]"
@@ -19,12 +27,22 @@ split_option = click.option(
 mapping_option = click.option(
     "--mapping", metavar="FILE", help="The device qubit of each code qubit.  [default: the best one found]"
 )
+_ANCILLA_OPTIONS = (
+    click.option(
+        "--ancilla", metavar="gauged|layered", help="How logical operators are measured.  [default: gauged]"
+    ),
+    click.option("--probes", metavar="X1,Z1", help="The operators that get an ancilla system."),
+    click.option(
+        "--ancilla-layers", type=int, metavar="N", help="Layers of a layered system.  [default: 2d - 1]"
+    ),
+)
 _CIRCUIT_OPTIONS = (
     rounds_option,
     click.option("--basis", metavar="Z|X|XZ", help="XZ is the paper's experiment, with perfect ends."),
     click.option("--program", metavar="TEXT|FILE", help="Steps split by ; or lines.  [default: memory]"),
     schedule_option,
     split_option,
+    *_ANCILLA_OPTIONS,
     click.option(
         "--device", metavar="DEVICE", help="A file, a snapshot such as fake_fez, grid:RxC or heavy-hex:D."
     ),
@@ -33,7 +51,5 @@ _CIRCUIT_OPTIONS = (
 )
 
 
-def circuit_options(command: _Command) -> _Command:
-    for option in reversed(_CIRCUIT_OPTIONS):
-        command = option(command)
-    return command
+ancilla_options = _together(*_ANCILLA_OPTIONS)
+circuit_options = _together(*_CIRCUIT_OPTIONS)

@@ -1,6 +1,7 @@
 """The way through: spec, code, layout, circuit, device, noise."""
 
 import warnings
+from collections.abc import Sequence
 
 from bbforge.backends.device import Device, own_device
 from bbforge.backends.noise import add_noise, parse_noise, require_figures
@@ -11,7 +12,7 @@ from bbforge.compiled import Compiled
 from bbforge.compiler.assemble import assemble
 from bbforge.compiler.experiment import plan_experiment
 from bbforge.compiler.schedule_file import ScheduleLike, load_schedules
-from bbforge.layouts.layout import make_layout
+from bbforge.probes import equipped
 
 
 def compile(
@@ -23,6 +24,9 @@ def compile(
     schedule: ScheduleLike | None = None,
     noise: str | None = None,
     split: str | None = None,
+    ancilla: str | None = None,
+    probes: str | Sequence[str] | None = None,
+    ancilla_layers: int | None = None,
     device: object = None,
     route: bool = False,
     mapping: object = None,
@@ -34,9 +38,12 @@ def compile(
         rounds: The number of syndrome cycles. By default the code's distance.
         basis: Z (the default), X, or XZ for the paper's experiment with perfect first and last steps.
         program: Steps such as "prepare Z; cycles 6; dual; cycles 6; measure X", or a file of them.
-        schedule: "paper", a `Schedule`, or a file or text of its two rows.
+        schedule: "paper", "best", a `Schedule`, or a file or text of its two rows.
         noise: "none" (the default), "paper:P", "si1000:P", "length:P,S", or "device" for its calibration.
         split: Which terms go into which planar layer. By default the paper's split.
+        ancilla: The construction that measures logical operators: "gauged" (the default) or "layered".
+        probes: The operators that get an ancilla system, such as "X1,Z1". By default as the program needs.
+        ancilla_layers: The odd number of layers of a layered system. By default 2d - 1.
         device: Anything that `load_device` reads. The circuit is then on its qubits, in its native gates.
         route: Whether to work around the couplers that the device lacks, rather than refuse it.
         mapping: The device qubit of each code qubit, or a file of them. By default the best one found.
@@ -49,12 +56,12 @@ def compile(
     code.require_logicals()
     model = parse_noise(noise)
     schedules = load_schedules(code, schedule)
-    layout = make_layout(code, split)
     experiment = plan_experiment(code, program, basis, rounds)
     target = _target(device, route, mapping)
     require_figures(model, target)
+    layout, hardware = equipped(code, split, experiment.steps, ancilla, probes, ancilla_layers)
     needed = own_device(layout)
-    assembly = assemble(code, experiment.steps, schedules, needed.coordinates)
+    assembly = assemble(code, experiment.steps, schedules, needed.coordinates, hardware)
     circuit, notes, deployment = assembly.circuit, experiment.notes + assembly.notes, None
     if target is not None:
         from bbforge.backends.deployment import deploy
@@ -75,6 +82,7 @@ def compile(
         _experiment=experiment,
         _assembly=assembly,
         _deployment=deployment,
+        _hardware=hardware,
         _noise=model,
         _circuit=circuit,
     )

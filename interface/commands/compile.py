@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import bbforge
+from bbforge.compiled import format_names
 from bbforge.options import circuit_options
 from bbforge.terminal import json_option, print_facts, written
 
@@ -22,7 +23,7 @@ from bbforge.terminal import json_option, print_facts, written
     "--emit",
     metavar="LIST",
     multiple=True,
-    help="Any of stim,qasm3,qasm2,qpy,dem,figures, or all.  [default: stim,qasm3]",
+    help="Any of stim,qasm3,qasm2,qpy,dem,figures,report, or all.  [default: stim,qasm3]",
 )
 @json_option
 def command(code: str, output: str, emit: tuple[str, ...], as_json: bool, **options: Any) -> None:
@@ -34,8 +35,9 @@ def command(code: str, output: str, emit: tuple[str, ...], as_json: bool, **opti
       bbforge compile bb72 -o out --program "prepare Z; cycles 6; dual; cycles 6; measure X"
       bbforge compile bb18 -o out --device fake_fez --route --noise device
     """
+    formats = format_names(emit or None)
     result = bbforge.compile(code, **options)
-    paths = result.write(output, emit or None)
+    paths = result.write(output, formats or None)
     if as_json:
         with paths[-1].open(encoding="utf-8") as manifest:
             shutil.copyfileobj(manifest, sys.stdout)

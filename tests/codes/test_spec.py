@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from bbforge import Code, InputError, load_code
+from bbforge import BBForgeWarning, Code, InputError, load_code
 from bbforge.codes.reading import parse_rate
 
 GROSS = Code(12, 6, "x^3 + y + y^2", "y^3 + x + x^2")
@@ -70,6 +70,7 @@ def test_ways_to_name_the_gross_code(text):
     assert load_code(text) == GROSS
 
 
+@pytest.mark.filterwarnings("ignore::bbforge.BBForgeWarning")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_files_in_any_encoding(tmp_path, encoding, newline):
@@ -87,6 +88,8 @@ def test_files_in_any_encoding(tmp_path, encoding, newline):
         ("l=3, m=3, a=1+x", "lacks b"),
         ("l=3, l=4, m=3, a=1+x, b=1+y", "gives l twice"),
         ("missing.toml", "Cannot read the spec file"),
+        ("y\0[72,12,6\\", "cannot be a file's name"),
+        ("a/\ud800", "cannot be a file's name"),
         (7, "A code is a Code"),
     ],
 )
@@ -99,6 +102,7 @@ def test_bad_specs_are_refused(source, message):
     ("content", "message"),
     [
         (b'{"l": 3, "l": 4}', "twice"),
+        (b'{"l": NaN, "m": 3, "a": "1+x", "b": "1+y"}', "l must be a whole number"),
         (b'{"l": 3,', "not valid JSON"),
         (b"[" * 100_000, "nests more than"),
         (b"a = " + b"[" * 100_000, "nests more than"),
@@ -108,12 +112,18 @@ def test_bad_specs_are_refused(source, message):
         (b"\x89PNG\0\0\0", "not a text file"),
         (b" " * (2 << 20), "larger than the limit"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_bad_files_are_refused(tmp_path, content, message):
     (tmp_path / "spec").write_bytes(content)
     with pytest.raises(InputError, match=message):
         load_code(tmp_path / "spec")
+
+
+def test_a_guessed_code_page_is_said_and_a_markdown_fence_is_dropped(tmp_path):
+    (tmp_path / "spec").write_text(f'```toml\n{TOML}name = "Müller"\n```\n', encoding="cp1252")
+    with pytest.warns(BBForgeWarning, match="Windows-1252"):
+        assert load_code(tmp_path / "spec").name == "Müller"
 
 
 def test_rates():
