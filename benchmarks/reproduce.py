@@ -109,8 +109,8 @@ def gates(run):
 def estimates(run):
     def rows():
         for code, rates, shots in (
-            ("bb72", (0.0005, 0.001, 0.002), 200_000),
-            ("gross", (0.001, 0.003), 20_000),
+            ("bb72", (0.0005, 0.001, 0.002), 50_000),
+            ("gross", (0.001, 0.003), 10_000),
         ):
             result = run(f"{code}-estimates", code, rates, shots, 50, estimate=rates)
             for point, x in zip(result.points, result.estimates, strict=True):

@@ -143,9 +143,9 @@ class _Study:
             return self.collector.collect([task], shots, self.max_errors)[0]
 
         problem = decoding_problem(case.circuit)
-        least = math.ceil(distance / 2)
-        counts = sample_counts(sample, least, problem.num_detectors, self.max_shots)
-        rate, bounds, extrapolated = estimate_rate(counts, least, float(fault_rates(problem).sum()))
+        least, mean = math.ceil(distance / 2), float(fault_rates(problem).sum())
+        counts = sample_counts(sample, least, mean, problem.num_detectors, self.max_shots)
+        rate, bounds, extrapolated = estimate_rate(counts, least, mean)
         return Estimate(
             code=case.label,
             p=case.p,

@@ -18,7 +18,8 @@ from bbforge.codes.errors import InputError
 from bbforge.simulation.statistics import TAILS, Interval, Rate
 
 _STEP = 1.25  # between neighbouring fault counts
-_FREQUENT, _RARE = 0.05, 10  # sampling goes up until this share fails, and down until fewer than so many do
+_FREQUENT, _MOST = 0.05, 0.5  # shares of failures that end the climb: past the usual counts, and before
+_RARE = 10  # fewer failures than this end the descent
 _SCOUTS = 256
 _RESAMPLES = 200
 
@@ -39,13 +40,14 @@ class Estimate(Rate):
 
 
 def sample_counts(
-    sample: Callable[[int, int], sinter.TaskStats], least: int, most: int, shots: int
+    sample: Callable[[int, int], sinter.TaskStats], least: int, mean: float, most: int, shots: int
 ) -> Counts:
     """Climb from `least` faults until failures are frequent, then descend. Calls `sample(faults, shots)`."""
     ladder = [least]
-    while True:
+    while ladder[-1] < most or len(ladder) < 3:
         scouts = sample(ladder[-1], min(_SCOUTS, shots))
-        if ladder[-1] >= most or (scouts.errors >= _FREQUENT * scouts.shots and len(ladder) >= 3):
+        enough = _FREQUENT if ladder[-1] > mean + 2 * math.sqrt(mean) else _MOST
+        if scouts.errors >= enough * scouts.shots and len(ladder) >= 3:
             break
         ladder.append(max(round(ladder[-1] * _STEP), ladder[-1] + 1))
     counts = []

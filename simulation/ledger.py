@@ -34,14 +34,14 @@ class Ledger:
         raw = path.read_bytes()
         whole, _, tail = text.rpartition("\n")
         # A kill can leave half a line, which was never counted.
-        torn = _HEADER.startswith(raw) or (bool(whole) and not re.search(r'\}"[,;\t]?\s*$', tail))
+        torn = _HEADER.startswith(raw) or (bool(whole) and not re.search(r'\}"[,;\t]\s*$', tail))
         rows = _rows(whole if torn else text, path)
         self.earlier: dict[str, sinter.TaskStats] = {}
         for row in rows:
             self.earlier[row.strong_id] = added(self.earlier.get(row.strong_id), row)
 
         kept = raw[: raw.rfind(b"\n") + 1] if torn else raw + b"\n"
-        if kept.startswith(_HEADER) and not re.search(rb"\n[\s,]*\n|\r(?!\n)", kept):
+        if kept.startswith(_HEADER) and kept.count(b"\n") == len(rows) + 1:
             file.truncate(min(len(kept), len(raw)))
             self._append(kept[len(raw) :])
         elif kept:
