@@ -1,14 +1,20 @@
 """`layout`: a code's layers, torus and device, and the files that show them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bbforge.backends.device import Device, own_device
 from bbforge.backends.emit.text import json_chunks
 from bbforge.codes.code import Code
+from bbforge.codes.errors import InputError
+from bbforge.codes.limits import whole_number
 from bbforge.codes.reading import StrPath
 from bbforge.codes.spec import CodeLike, load_code
+from bbforge.layouts.chip.chip import DECIMALS, Chip
+from bbforge.layouts.chip.gds import gds_bytes
+from bbforge.layouts.chip.rules import ChipRules, parse_length
 from bbforge.layouts.grid import Grid
 from bbforge.layouts.layers import Layer
 from bbforge.layouts.layout import Layout, make_layout
@@ -18,14 +24,26 @@ if TYPE_CHECKING:
     import networkx
     from matplotlib.figure import Figure
 
+    from bbforge.layouts.chip.check import ChipCheck
+    from bbforge.layouts.flat import FlatPlacement
+
+Rules = ChipRules | Mapping[str, float | str] | None
+
+_EFFORTS = (0.01, 1000.0)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Floorplan:
-    """Where a code's qubits and couplers go. `device` is its own device, one coupler a Tanner edge."""
+    """Where a code's qubits and couplers go. `device` is its own device, one coupler a Tanner edge.
+
+    With a routed `chip` or a `flat` placement, the device has its coordinates and its couplers' lengths.
+    """
 
     code: Code
     device: Device
     _layout: Layout
+    chip: Chip | None = None
+    flat: "FlatPlacement | None" = None
 
     @property
     def layers(self) -> tuple[Layer, ...]:
@@ -42,35 +60,114 @@ class Floorplan:
         return self._layout.toric_layouts
 
     def summary(self) -> dict[str, Any]:
-        """The parameters of the layers and grids as JSON values."""
-        return self._layout.summary()
+        """The parameters of the layers and grids, and of any chip or flat placement, as JSON values."""
+        return self._layout.summary() | self._metrics()
+
+    def _metrics(self) -> dict[str, Any]:
+        return {name: part.metrics for name, part in (("chip", self.chip), ("flat", self.flat)) if part}
 
     def to_networkx(self, layer: str | None = None) -> "networkx.Graph":
         """The Tanner graph, or one layer of it."""
         return self._layout.to_networkx(layer)
 
     def figures(self) -> "dict[str, Figure]":
-        """Matplotlib figures by name: each layer, the torus and its folded form."""
+        """Matplotlib figures by name: each layer, the torus, its folded form, any chip or flat placement."""
         from bbforge.layouts.figures import layout_figures
 
-        return layout_figures(self._layout)
+        figures = layout_figures(self._layout)
+        if self.chip:
+            from bbforge.layouts.figures.chip import chip_figures
 
-    def write(self, directory: StrPath) -> list[Path]:
-        """Write layout.json, device.json and the figures as SVG and PNG, and return their paths."""
+            figures |= chip_figures(self.chip)
+        if self.flat:
+            from bbforge.layouts.figures.flat import flat_figure
+
+            figures["flat"] = flat_figure(self.flat)
+        return figures
+
+    def to_html(self) -> str:
+        """The text of report.html."""
+        from bbforge.report import report_html
+
+        return report_html(self._layout, chip=self.chip.to_dict() if self.chip else None)
+
+    def write(self, directory: StrPath, *, gds_pitch: float | str | None = None) -> list[Path]:
+        """Write layout.json, device.json, report.html, the figures and any chip.json, and return their paths.
+
+        With `gds_pitch`, the qubit pitch in micrometres, the chip is also written as chip.gds.
+        """
         from bbforge.layouts.figures import render
 
-        files: dict[str, Content] = {
-            "device.json": json_chunks(self.device.to_dict()),
-            **render(self.figures()),
-        }
-        return write_folder(directory, files, LAYOUT, self._layout.to_dict())
+        files: dict[str, Content] = {"device.json": json_chunks(self.device.to_dict())}
+        if self.chip:
+            files["chip.json"] = self.chip.json_lines()
+        if gds_pitch is not None:
+            if not self.chip:
+                raise InputError("GDSII needs a routed chip. Add --chip, or chip=True in Python.")
+            files["chip.gds"] = gds_bytes(self.chip, gds_pitch)
+        files |= {"report.html": self.to_html(), **render(self.figures())}
+        return write_folder(directory, files, LAYOUT, self._layout.to_dict() | self._metrics())
 
     def __repr__(self) -> str:
-        return f"<Floorplan {self.code}: {len(self.layers)} layers, {self.grid.kind} grid>"
+        placed = "routed chip" if self.chip else "flat placement" if self.flat else f"{self.grid.kind} grid"
+        return f"<Floorplan {self.code}: {len(self.layers)} layers, {placed}>"
+
+    def _repr_html_(self) -> str:
+        from bbforge.report import notebook_html
+
+        return notebook_html(self.to_html())
 
 
-def layout(code: CodeLike, *, split: str | None = None) -> Floorplan:
-    """Lay a code out. `split` says which terms go into which layer; by default as in the paper."""
+def layout(
+    code: CodeLike,
+    *,
+    split: str | None = None,
+    chip: bool = False,
+    flat: bool = False,
+    rules: Rules = None,
+    effort: float | str | None = None,
+    seed: int | None = None,
+) -> Floorplan:
+    """Lay a code out. `split` says which terms go into which layer; by default as in the paper.
+
+    `chip` also routes every layer without crossings over one set of qubit positions, under `rules`, and
+    chooses the split if none is given. `flat` instead places the qubits for straight couplers that may cross.
+    Both are searches, whose work grows with `effort` (default 1), and whose result depends on `seed` (default
+    0).
+    """
     code = load_code(code)
+    if chip and flat:
+        raise InputError("A device has one set of positions. Choose --chip or --flat, not both.")
+    if rules is not None and not chip:
+        raise InputError("Spacing rules apply to a routed chip. Add --chip, or chip=True in Python.")
     plan = make_layout(code, split)
-    return Floorplan(code, own_device(plan), plan)
+    if not (chip or flat):
+        if effort is not None or seed is not None:
+            raise InputError("Effort and seed apply to a search. Add --chip or --flat, or leave them out.")
+        return Floorplan(code, own_device(plan), plan)
+
+    effort = parse_length("effort", 1 if effort is None else effort, *_EFFORTS)
+    seed = whole_number("seed", 0 if seed is None else seed, 0, 2**63 - 1)
+    if flat:
+        from bbforge.layouts.flat import place_flat
+
+        placed, device = place_flat(code, effort=effort, seed=seed), own_device(plan)
+        lengths = placed.lengths_of(device.couplers).round(DECIMALS)
+        device = replace(device, coordinates=placed.positions.astype(float), lengths=lengths)
+        return Floorplan(code, device, plan, flat=placed)
+
+    from bbforge.layouts.chip.search import route_chip
+
+    routed = route_chip(code, split=split, rules=ChipRules().changed(rules), effort=effort, seed=seed)
+    plan = make_layout(code, routed.split)
+    device = replace(own_device(plan), coordinates=routed.positions, lengths=routed.lengths.round(DECIMALS))
+    return Floorplan(code, device, plan, chip=routed)
+
+
+def check_chip(chip: Chip | StrPath | Mapping[str, Any], *, rules: Rules = None) -> "ChipCheck":
+    """Run the rule check on a chip, a chip.json file or its content. `rules` replace those that it states."""
+    from bbforge.layouts.chip.check import check_rules
+    from bbforge.layouts.chip.chip_file import read_chip
+
+    chip = chip if isinstance(chip, Chip) else read_chip(chip)
+    return check_rules(replace(chip, rules=chip.rules.changed(rules)))

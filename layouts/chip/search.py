@@ -1,0 +1,152 @@
+"""The search for a short chip: over splits, then sweeps, then twists. Each stage is bounded by work."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from math import sqrt
+
+import numpy as np
+
+from bbforge.codes.arrays import Floats
+from bbforge.codes.code import Code
+from bbforge.codes.errors import InputError
+from bbforge.codes.limits import at_most
+from bbforge.codes.progress import progress
+from bbforge.layouts.assignment import require_placeable
+from bbforge.layouts.chip import twists
+from bbforge.layouts.chip.bands import banded_sketch, folded_sketch
+from bbforge.layouts.chip.check import check_rules
+from bbforge.layouts.chip.chip import Chip
+from bbforge.layouts.chip.lattice import COLUMN_WIDTH
+from bbforge.layouts.chip.maze import has_wheels, lay_again, wire_groups
+from bbforge.layouts.chip.rules import ChipRules
+from bbforge.layouts.chip.sketch import Sketch, draw, spread
+from bbforge.layouts.chip.taut import Gauge, Points
+from bbforge.layouts.chip.tracing import trace
+from bbforge.layouts.layers import splits
+from bbforge.layouts.layout import Layout, make_layout
+
+MAX_CROSSINGS = 2_000_000
+
+_LONGEST_SHARE = 1 / 20  # the search minimises the mean wire plus this share of the longest
+_MOST_SPLITS = 18
+_CLOSE = 1.12  # a start stays in the search while it is within this factor of the best
+_TRIALS, _FINALISTS = 12, 3
+_SURVEY = 0.3  # the share of a trial's work that each start gets at first
+# At effort 1 and 288 qubits: the work of a trial's sweeps, and the swaps offered to a trial and a finalist.
+_SWEEP_WORK, _SHORT_SWAPS, _LONG_SWAPS = 1.6e7, 1.5e5, 1.5e6
+_ENLARGEMENTS = (1, 1.02, 1.1, 1.3, 2, 4, 16)
+
+
+@dataclass(eq=False)
+class _Start:
+    """A split and a way to begin with it. `best` is the least estimate that they have given."""
+
+    layout: Layout
+    method: Callable[[Layout, float, int, np.random.Generator], Sketch]
+    best: float = np.inf
+
+
+def route_chip(
+    code: Code,
+    *,
+    split: str | None = None,
+    rules: ChipRules | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+) -> Chip:
+    """The shortest chip found, which has passed the rule check. Without `split`, that is searched too."""
+    rules = rules or ChipRules()
+    require_placeable(code)
+    if rules.wire_spacing > rules.fanout:
+        raise InputError(
+            f"The router needs a fanout ({rules.fanout:g}) of at least the wire spacing "
+            f"({rules.wire_spacing:g}), in which a qubit's wires can part. Raise --fanout."
+        )
+    # Effort buys both more trials and longer ones. A large code gets longer trials, and fewer.
+    size, rng, gauge = code.n / 144, np.random.default_rng(seed), Gauge.of(rules)
+    trials = max(1, round(_TRIALS * sqrt(effort / max(size, 1))))
+    room = max(int((COLUMN_WIDTH * rules.qubit_spacing - gauge.clear) / gauge.spacing) - 2, 4)
+    search = _Search(min(effort, sqrt(effort)) * min(size, sqrt(size)), room, rng)
+    starts = _starts(code, split, effort, rng)
+
+    with progress("Routing the chip", len(starts) + trials + _FINALISTS + 1) as update:
+        field, finalists = [], []
+        for start, share in _turns(starts, trials):
+            sketch = start.method(start.layout, share * search.work * _SWEEP_WORK, room, rng)
+            sketch = search.shortened(sketch, share * _SHORT_SWAPS, stages=1)
+            field.append((search.estimate(sketch), sketch))
+            start.best = min(start.best, field[-1][0])
+            update(len(field), f"best split {min(starts, key=lambda each: each.best).layout.split}")
+        for _, sketch in sorted(field, key=lambda entry: entry[0])[: min(trials, _FINALISTS)]:
+            sketch = search.shortened(sketch, _LONG_SWAPS, stages=4)
+            sites = spread(sketch, rules)
+            lengths = draw(sketch, sites, rules).lengths
+            finalists.append((_score(lengths), sketch, sites))
+            update(len(field) + len(finalists), f"mean wire {lengths.mean():.2f}")
+        _, sketch, sites = min(finalists, key=lambda entry: entry[0])
+        return _checked(sketch, sites, rules)
+
+
+def _starts(code: Code, split: str | None, effort: float, rng: np.random.Generator) -> list[_Start]:
+    names = list(splits(code)) if split is None else [split]
+    if len(names) > (most := max(12, round(_MOST_SPLITS * effort))):
+        names = [names[i] for i in sorted(rng.choice(len(names), most, replace=False))]
+    starts = []
+    for layout in (make_layout(code, name) for name in names):
+        starts.append(_Start(layout, banded_sketch))
+        if max(layer.wheel_size for layer in layout.layers) <= sqrt(2 * code.n):
+            starts.append(_Start(layout, folded_sketch))
+    return starts
+
+
+def _turns(starts: list[_Start], trials: int) -> Iterator[tuple[_Start, float]]:
+    """Every start briefly, then the three best in turn, then the very best; each with its share of work."""
+    yield from ((start, _SURVEY) for start in starts)
+    for trial in range(trials):
+        ranked = sorted(starts, key=lambda start: start.best)[: 3 if 2 * trial < trials else 1]
+        close = [start for start in ranked if start.best <= _CLOSE * ranked[0].best]
+        yield close[trial % len(close)], 1.0
+
+
+def _score(lengths: Floats) -> float:
+    return float(lengths.mean() + _LONGEST_SHARE * lengths.max())
+
+
+def _checked(sketch: Sketch, sites: Points, rules: ChipRules) -> Chip:
+    """The chip, enlarged should the rule check find that the room made for its wires was too little."""
+    for factor in _ENLARGEMENTS:
+        outcome = check_rules(draw(sketch, sites * factor, rules))
+        if outcome.ok:
+            return outcome.chip
+    raise AssertionError(f"The router failed the rule check. {outcome.explain(3)}")
+
+
+@dataclass(frozen=True)
+class _Search:
+    """`work` scales every stage. `room` is the number of wires that fit between two neighbouring qubits."""
+
+    work: float
+    room: int
+    rng: np.random.Generator
+
+    def shortened(self, sketch: Sketch, swaps: float, stages: int) -> Sketch:
+        """The sketch annealed by half twists. At each stage, layers without wheels are laid again."""
+        crossings = int(np.maximum(sketch.counts, 0).sum())
+        at_most("passes of a wire between two qubits", crossings, MAX_CROSSINGS, "Use a smaller code.")
+        sketch = replace(sketch, qubits=sketch.qubits.copy(), counts=sketch.counts.copy())
+        lattice, counts = sketch.lattice, sketch.counts
+        heats = np.geomspace(3, 0.4, 4 + int(self.work * swaps / len(lattice.swaps)))
+        for stage in np.array_split(heats, stages):
+            for layer, own in zip(sketch.layout.layers, counts, strict=True):
+                if not has_wheels(layer):
+                    lay_again(
+                        lattice, own, sketch.site_of[self.rng.permutation(wire_groups(layer))], self.room
+                    )
+            twists.anneal(counts, sketch.qubits, lattice.stars, lattice.swaps, self.room, stage, self.rng)
+        return sketch
+
+    def estimate(self, sketch: Sketch) -> float:
+        """Like the score, from the counts alone: a wire crosses two edges in a pitch."""
+        gates = np.concatenate([np.diff(trace(sketch.lattice, own).starts) for own in sketch.counts])
+        mean = 1 + twists.total_price(sketch.counts, self.room) / (len(gates) / 2)
+        return float(mean + _LONGEST_SHARE * gates.max() / 2)
