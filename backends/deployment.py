@@ -99,9 +99,10 @@ def deploy(
     duration, cycle_time, filled = None, None, tuple[Filled, ...]()
     if with_errors or is_timed(device):
         complete, filled = fill_in(device, circuit, with_errors)
+        notes += [entry.note(device) for entry in filled]
+    if is_timed(device):
         timing = time_circuit(circuit, complete)
         duration, cycle_time = timing.duration, timing.cycle_time
-        notes += [entry.note(device) for entry in filled]
     return Deployment(circuit, start, fit.verdict != "fits", duration, cycle_time, filled, tuple(notes))
 
 

@@ -11,7 +11,7 @@ from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 
 from bbforge.backends.device import Device
 from bbforge.backends.gates import ENTANGLERS, USED, Gate, find_rows, standard_gates
-from bbforge.backends.readers.draft import Numbering, with_coordinates
+from bbforge.backends.readers.draft import Numbering, as_name, with_coordinates
 from bbforge.codes.errors import InputError
 
 
@@ -20,7 +20,7 @@ def from_qiskit(source: object) -> Device | None:
     if isinstance(source, DeviceBackend):
         return source.device
     if isinstance(source, BackendV2):
-        device = replace(_from_target(source.target, f"The backend {source.name}"), name=source.name)
+        device = replace(_from_target(source.target, f"The backend {source.name}"), name=as_name(source.name))
         configuration = source.configuration() if hasattr(source, "configuration") else None
         return replace(
             with_coordinates(device, getattr(configuration, "coords", None)),

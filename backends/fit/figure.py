@@ -75,7 +75,7 @@ def _places(needed: Device, device: Device, image: Ints) -> Floats:
     """Each qubit's place in pitches, or NaN for one that is not drawn."""
     places = np.full((device.num_qubits, 2), np.nan)
     if not device.placed:
-        places[image] = needed.coordinates
+        places[image] = needed.coordinates[:, np.argsort(-np.ptp(needed.coordinates, axis=0))]
         return places
     present = np.setdiff1d(np.arange(device.num_qubits), device.absent).astype(np.int64)
     places[present] = device.coordinates[present]

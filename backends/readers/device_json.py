@@ -14,6 +14,7 @@ from bbforge.backends.readers.draft import (
     Numbering,
     as_figure,
     as_label,
+    as_name,
     as_row,
     pair_errors,
     per_coupler,
@@ -30,7 +31,7 @@ _KEYS = (
 )
 _SYNONYMS = {"edges": "coupling_map", "couplers": "coupling_map", "n_qubits": "num_qubits"}
 _UNUSED_GATES = ("id", "delay", "barrier", "rzz", "rxx", "swap", "iswap", "y", "z", "t", "sdg", "sxdg", "p")
-_LONGEST_TIME = 1e4  # seconds
+_LONGEST_TIME = 20.0  # seconds: more is likely meant in microseconds
 _LONGEST_GATE = 1.0
 
 
@@ -42,18 +43,22 @@ def from_table(given: Mapping[str, Any], where: str) -> Device:
     qubits = _numbering(table, where)
     pairs = qubits.rows(table["coupling_map"], 2, "coupling_map")
     device = qubits.device(pairs)
+    absent = qubits.rows(table.get("absent_qubits", []), 1, "absent_qubits")
+    if np.isin(absent, pairs).any():
+        raise InputError(f"{where} couples one of its absent_qubits. Take it out of one list or the other.")
+    device = replace(device, absent=tuple(sorted({*device.absent, *absent.ravel().tolist()})))
     if "coordinates" in table:
-        bare, device = device, with_coordinates(device, table["coordinates"])
+        bare, device = device, with_coordinates(device, _by_number(table["coordinates"], device, [0, 0]))
         if device is bare:
             raise InputError(f"{where}: coordinates must hold [x, y] for each of {qubits.size:,} qubits.")
     lengths = _figures(table.get("lengths"), len(pairs), f"{where}: lengths")
     t1, t2 = (
-        _times(table[key], qubits.size, f"{where}: {key}", _LONGEST_TIME) if key in table else None
+        _times(_by_number(table[key], device), qubits.size, f"{where}: {key}", _LONGEST_TIME) if key in table else None
         for key in ("t1", "t2")
     )
     return replace(
         device,
-        name=str(as_label(table["name"], f"{where}: name")) if table.get("name") else None,
+        name=as_name(table.get("name", "")) or None,
         layers=_layers(table.get("layers", {}), qubits, device),
         lengths=per_coupler(device, pairs, lengths, f"{where}: a length") if "lengths" in table else None,
         gates=_gates(table, qubits, device, pairs),
@@ -72,7 +77,7 @@ def _known_keys(given: object, keys: tuple[str, ...], where: str) -> dict[str, A
     for key, value in given.items():
         name = str(key).strip().lower()
         if (name := _SYNONYMS.get(name, name)) not in keys:
-            raise InputError(f"{where}: {unknown('key', key, keys)}")
+            raise InputError(f"{where}: {unknown('key', key, keys)} Correct or remove it.")
         if name in table:
             raise InputError(f"{where} gives {name} twice. Remove one.")
         if value is not None:
@@ -108,8 +113,7 @@ def _numbering(table: Mapping[str, Any], where: str) -> Numbering:
         return qubits.by_number() if numbered else qubits
     for first in (0, 1):
         if count and all(isinstance(label, int) and first <= label < first + count for label in named):
-            absent = {as_label(q, where) for q in _list(table.get("absent_qubits", []), f"{where}: absent")}
-            return Numbering([q for q in range(first, first + count) if q not in absent], where)
+            return Numbering(range(first, first + count), where)
     if count and len(set(named)) > count:
         raise InputError(f"{where} has num_qubits = {count:,}, but couples {len(set(named)):,}. Correct it.")
     return Numbering(named, where)
@@ -120,7 +124,7 @@ def _layers(layers: object, qubits: Numbering, device: Device) -> dict[str, Ints
         raise InputError(f'{qubits.where}: layers must map names to pairs, as in {{"A": [[0, 1]]}}.')
     found = {}
     for key, pairs in layers.items():
-        name = str(as_label(key, f"{qubits.where}: layers"))
+        name = as_name(key)
         found[name] = qubits.rows(pairs, 2, f"layer {name}")
         if len(extra := found[name][device._coupler_at(found[name]) < 0]):
             warnings.warn(
@@ -141,6 +145,14 @@ def _figures(values: object, count: int, what: str, high: float = np.inf) -> Flo
             f"{what} has {len(values):,} values, and needs {count:,}. Use null for an unknown one."
         )
     return np.array([as_figure(value, what, high) for value in values], dtype=np.float64)
+
+
+def _by_number(values: object, device: Device, blank: object = None) -> object:
+    """A list with an entry for each qubit, padded to one for each number."""
+    if not isinstance(values, list) or len(values) != device.num_qubits - len(device.absent):
+        return values
+    given, absent = iter(values), set(device.absent)
+    return [blank if number in absent else next(given) for number in range(device.num_qubits)]
 
 
 def _times(values: object, count: int, what: str, high: float) -> Floats:
@@ -178,7 +190,7 @@ def _gates(table: Mapping[str, Any], qubits: Numbering, device: Device, pairs: I
         )
     for name, gate in gates.items():
         if name in described:
-            gate = _described(gate, described[name], qubits, name)
+            gate = _described(gate, described[name], qubits, device, name)
         if name in ENTANGLERS:
             given = pair_errors(gate, pairs, errors)
             at = device._coupler_at(gate.qubits)
@@ -192,13 +204,15 @@ def _gates(table: Mapping[str, Any], qubits: Numbering, device: Device, pairs: I
     return gates
 
 
-def _described(everywhere: Gate, given: object, qubits: Numbering, name: str) -> Gate:
+def _described(everywhere: Gate, given: object, qubits: Numbering, device: Device, name: str) -> Gate:
     what = f"{qubits.where}: gate {name}"
     entry = _known_keys(given, ("qubits", "error", "duration"), what)
     rows = everywhere.qubits
     if "qubits" in entry:
         rows = qubits.rows(entry["qubits"], rows.shape[1], f"the qubits of {name}")
-    elif name in ENTANGLERS and any(isinstance(value, list) for value in entry.values()):
+    elif name not in ENTANGLERS:
+        entry = {key: _by_number(values, device) for key, values in entry.items()}
+    elif any(isinstance(value, list) for value in entry.values()):
         raise InputError(f'{what} lists figures, so it needs "qubits", the pairs that they belong to.')
     errors = _figures(entry.get("error"), len(rows), f"{what}: error", 1)
     return Gate(

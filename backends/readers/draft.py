@@ -39,6 +39,12 @@ def as_label(value: object, where: str) -> Label:
     raise InputError(f"{where} has {quoted(value)} for a qubit. Use a whole number or a short name.")
 
 
+def as_name(value: object) -> str:
+    """The name of a device or a layer, on one line and cut short."""
+    text = "".join(c if c.isprintable() else " " for c in str(value)[:_LONGEST_LABEL])
+    return " ".join(text.split())
+
+
 def as_figure(value: object, what: str, high: float = math.inf) -> float:
     """A number from 0 to `high`, or NaN for a blank."""
     if isinstance(value, str):
@@ -184,7 +190,7 @@ class Edge:
         layer = data.get("layer")
         return cls(
             (as_label(first, where), as_label(second, where)),
-            "" if layer is None or layer == "" else str(as_label(layer, where)),
+            "" if layer is None else as_name(layer),
             as_figure(data.get("error"), f"{where}: the error", 1),
             as_figure(data.get("length"), f"{where}: the length"),
         )
@@ -196,7 +202,7 @@ def from_edges(
     """The device with these couplers, and with `qubits` even if no coupler touches them."""
     numbering = Numbering([*qubits, *(label for edge in edges for label in edge.ends)], where)
     pairs = numbering.rows([edge.ends for edge in edges], 2, "the edges")
-    device = numbering.device(pairs)
+    device = numbering.device(np.unique(np.sort(pairs, axis=1), axis=0))
     members: dict[str, list[int]] = {}
     for edge, coupler in zip(edges, device._coupler_at(pairs).tolist(), strict=True):
         if edge.layer:

@@ -20,11 +20,12 @@ _FIGURES = {
     "length": re.compile(r"(?:wire|coupler)?(?:length|len)(?:pitches)?"),
 }
 _MOST_PREAMBLE = 30
+_SAMPLE = 200
 _MOST_NUMBERED_LAYERS = 8
 
 
 def parse_edge_list(text: str, where: str) -> Device:
-    """The undirected device of an edge list."""
+    """The device of an edge list. Its couplers work both ways, unless a column is named control."""
     rows = read_rows(text)
     heading = rows.pop(0) if rows and rows[0][1][0] == "#" else None
     header, body = _split(rows, where)
@@ -32,6 +33,7 @@ def parse_edge_list(text: str, where: str) -> Device:
         header = heading[1][1:]
     columns = _guessed(body, where) if header is None else _named(header, where)
     first, second = (at for at, role in enumerate(columns) if role == "end")
+    controls = [at for at in (first, second) if header and header[at].lower().startswith(("control", "ctrl"))]
     percent = any("%" in name and role == "error" for name, role in zip(header or (), columns, strict=False))
     edges = []
     for number, cells in body:
@@ -48,9 +50,10 @@ def parse_edge_list(text: str, where: str) -> Device:
         data = dict(zip(columns, cells, strict=False))
         if percent and data.get("error", "")[-1:].isdigit():
             data["error"] += "%"
-        edges.append(Edge.read(cells[first], cells[second], data, here))
+        ends = (cells[first], cells[second])[:: -1 if controls == [second] else 1]
+        edges.append(Edge.read(ends[0], ends[1], data, here))
     _refuse_stray_names(edges, where)
-    return from_edges(edges, where)
+    return from_edges(edges, where, directed=bool(controls))
 
 
 def _role(name: str) -> str:
@@ -64,20 +67,29 @@ def _is_header(cells: list[str]) -> bool:
     return sum(map(bool, map(_role, cells))) >= 2
 
 
+def _has_header(rows: list[list[str]]) -> bool:
+    return any(_is_header(cells) and not any(map(str.isdigit, "".join(cells))) for cells in rows)
+
+
+def _shape(label: str) -> str:
+    """What the labels of one device tend to share: Q12 and Q7 are both Q0."""
+    return re.sub(r"\d+", "0", label)
+
+
 def _split(rows: list[Row], where: str) -> tuple[list[str] | None, list[Row]]:
     """The header, if there is one, and the rows below it. A title above them is left out."""
-    uses = Counter(cell for _, cells in rows for cell in cells[:3] if cell)
-    numbered = 2 * sum(any(map(str.isdigit, "".join(cells[:2]))) for _, cells in rows) > len(rows)
-    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0] if rows else 0
+    sample = [cells for _, cells in rows[:_SAMPLE]]
+    width = Counter(map(len, sample)).most_common(1)[0][0] if rows else 0
+    numbered = 2 * sum(any(map(str.isdigit, "".join(cells[:2]))) for cells in sample) > len(sample)
     header = None
-    for at, (_, cells) in enumerate(rows[:_MOST_PREAMBLE]):
-        roles = list(map(_role, cells))
-        recurs = any(uses[cell] > 2 for cell in cells[:2])
-        if _is_header(cells) and (not recurs or any(role in _FIGURES for role in roles)):
+    for at, cells in enumerate(sample[:_MOST_PREAMBLE]):
+        roles, ends = list(map(_role, cells)), list(map(_shape, cells[:2]))
+        later = {_shape(cell) for row in sample[at + 1 :] if row != cells for cell in row[:2]}
+        is_like_later = len(cells) >= 2 and bool(later.intersection(ends) - {""})
+        if _is_header(cells) and (not is_like_later or any(role in _FIGURES for role in roles)):
             return cells, rows[at + 1 :]
-        has_digits = all(any(map(str.isdigit, cell)) for cell in cells[:2])
-        is_like_data = len(cells) >= 2 and (recurs or has_digits or not numbered) and len(cells) <= width + 3
-        if is_like_data and (recurs or not any(_is_header(later) for _, later in rows[at + 1 : at + 4])):
+        could_be_qubits = len(cells) == width >= 2 and (not numbered or all("0" in end for end in ends))
+        if (is_like_later and len(cells) <= width + 3) or (could_be_qubits and not _has_header(sample[at + 1 : at + 4])):
             return header, rows[at:]
         if len(cells) == width and any(roles):
             header = cells
@@ -117,7 +129,9 @@ def _guessed(body: list[Row], where: str) -> list[str]:
             values = {value for cell in cells if (value := as_figure(cell, "")) == value}
         except InputError:
             values = set()
-        if not values or ("layer" not in columns and values <= set(range(_MOST_NUMBERED_LAYERS + 1))):
+        if values == {1}:  # the weight of a plain graph
+            columns.append("weight")
+        elif not values or ("layer" not in columns and values <= set(range(_MOST_NUMBERED_LAYERS + 1))):
             columns.append("layer")
         else:
             columns.append("error" if max(values) <= 1 and "error" not in columns else "length")

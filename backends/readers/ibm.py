@@ -13,7 +13,7 @@ import numpy as np
 
 from bbforge.backends.device import Device
 from bbforge.backends.gates import ENTANGLERS, USED, Gate
-from bbforge.backends.readers.draft import MAX_DEVICE_QUBITS, Numbering, as_figure, as_label, with_coordinates
+from bbforge.backends.readers.draft import MAX_DEVICE_QUBITS, Numbering, as_figure, as_name, with_coordinates
 from bbforge.codes.errors import BBForgeWarning, InputError, import_extra, quoted, unknown
 from bbforge.codes.limits import whole_number
 from bbforge.codes.reading import read_json
@@ -40,8 +40,10 @@ def load_snapshot(name: str) -> Device:
     folder = Path(package.submodule_search_locations[0], "fake_provider", "backends")
     files = {f"fake_{path.parent.name}": path for path in sorted(folder.glob("*/conf_*.json"))}
     key = "fake_" + re.sub(r"^(?:fake|ibmq?)[-_ ]?|_?v2$", "", name.strip().lower())
-    if key not in files or not name.strip().lower().startswith("fake"):
-        raise unknown("snapshot", name, [key] if key in files else files)
+    if key not in files:
+        raise unknown("snapshot", name, files)
+    if not name.strip().lower().startswith("fake"):
+        raise InputError(f"bbforge does not connect to {name}. Use its snapshot {key}, or in Python its backend.")
     return replace(from_ibm_file(files[key], read_json(files[key], "device file")), name=key)
 
 
@@ -112,7 +114,7 @@ def _device(configuration: Mapping[str, Any], properties: Mapping[str, Any], whe
     dt = as_figure(configuration.get("dt"), f"{where}: dt")
     return replace(
         with_coordinates(device, configuration.get("coords")),
-        name=str(as_label(configuration["backend_name"], where)),
+        name=as_name(configuration["backend_name"]),
         gates=gates,
         t1=t1,
         t2=t2,

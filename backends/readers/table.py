@@ -7,11 +7,11 @@ Row = tuple[int, list[str]]
 """A line's number, and its cells up to the last one that is not empty."""
 
 _DELIMITERS = "\t;|,"
-_COMMENT = re.compile(r"(?:^|\s)(?:#(?![\dN])|//).*|^%.*|^sep=.$")
+_COMMENT = re.compile(r"(?:^|\s)(?:#(?![\dN])|//).*|^(?:%|```).*|^sep=.$")
 _WHOLE_PAIR = re.compile(r"[\[(]([^][()]*)[\])],?")
-_ARROW = re.compile(r"\s*(?:<?--?>|--|[↔→–—]|\s-\s)\s*|(?<=\d)-(?=[A-Za-z]*\d+(?:\s|$))")
+_ARROW = re.compile(r"^(-?\w++)\s*+(?:<?--?>|--|[↔→–—]|-\s|(?<=\d)-(?=[A-Za-z]*\d+(?:\s|$)))\s*")
 _PROTECTED = r'"(?:[^"]|"")*+"|\([^()]*+\)|\[[^][]*+\]'
-_SPACES = re.compile(rf"{_PROTECTED}|(\s+)")
+_SPACES = re.compile(rf"{_PROTECTED}|(,?\s+)")
 _LOOSE = re.compile(rf"{_PROTECTED}|([\s,;]+)")
 _SAMPLE = 200
 
@@ -37,7 +37,7 @@ def read_rows(text: str) -> list[Row]:
     splitter = re.compile(f"{_PROTECTED}|({re.escape(delimiter)})") if delimiter else _SPACES
     rows = []
     for number, line in lines:
-        cells = _cells(line if delimiter else _ARROW.sub(" ", line), splitter)
+        cells = _cells(line if delimiter else _ARROW.sub(r"\1 ", line), splitter)
         if len(cells) == 1:
             cells = _cells(line, _LOOSE)
         if cells:
