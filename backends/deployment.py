@@ -125,7 +125,7 @@ def _renumbered(circuit: Circuit, mapping: Ints, device: Device) -> Circuit:
 
 
 def _routed(code: Code, circuit: Circuit, device: Device, fit: Fit) -> tuple[Circuit, Ints, list[str]]:
-    from bbforge.backends.routing import route  # type: ignore[import-not-found,unused-ignore]
+    from bbforge.backends.routing import route
 
     errors = device.coupler_errors[device.working_couplers]
     known = errors[~np.isnan(errors)]

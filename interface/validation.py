@@ -1,6 +1,7 @@
 """`validate`: whether a device can run a code, and if not, what must change."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,7 @@ from bbforge.codes.reading import FORMAT, StrPath
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.layouts.layout import Layout, make_layout
 from bbforge.output import Content, write_folder
+from bbforge.probes import equipped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -103,7 +105,7 @@ class Validation:
         return {"missing": figure}
 
     def write(self, directory: StrPath) -> list[Path]:
-        """Write validation.json and the figures as SVG and PNG, and return their paths."""
+        """Write validation.json and, if couplers are missing, their figure and report. Returns the paths."""
         return write_folder(directory, self._files(), VALIDATION, self.to_dict())
 
     def __repr__(self) -> str:
@@ -117,12 +119,22 @@ class Validation:
         if not (figures := self.figures()):
             return {}
         from bbforge.layouts.figures import render
+        from bbforge.report import report_html
 
-        return dict(render(figures))
+        facts = [("Device", self.device), ("Verdict", "\n".join([self.verdict, *self.reasons]))]
+        rows = [(*qubits, *labels) for qubits, labels in zip(self.missing_in_code, self.missing, strict=True)]
+        return {**render(figures), "report.html": report_html(self._layout, facts=facts, missing=rows)}
 
 
 def validate(
-    code: CodeLike, device: object, *, mapping: object = None, time_limit: float | None = None
+    code: CodeLike,
+    device: object,
+    *,
+    mapping: object = None,
+    time_limit: float | None = None,
+    ancilla: str | None = None,
+    probes: str | Sequence[str] | None = None,
+    ancilla_layers: int | None = None,
 ) -> Validation:
     """Decide whether a device can run a code without routing.
 
@@ -131,26 +143,29 @@ def validate(
         device: Anything that `load_device` reads.
         mapping: The device qubit of each code qubit, or a file of them, to check in place of a search.
         time_limit: Seconds for the search. By default it is bounded by work, so that its result repeats.
+        ancilla, probes, ancilla_layers: As in `compile`, for a device that must also hold ancilla systems.
 
     Raises:
         InputError: The message names the cause and the remedy.
     """
-    return _judged(load_code(code), load_device(device), mapping, _seconds(time_limit), diagnose=True)
+    code, target, time_limit = load_code(code), load_device(device), _seconds(time_limit)
+    layout, _ = equipped(code, None, (), ancilla, probes, ancilla_layers)
+    return _judged(layout, target, mapping, time_limit, diagnose=True)
 
 
 def validate_catalogue(device: object, *, time_limit: float | None = None) -> dict[str, Validation]:
     """The verdict on each catalogue code, by name. `time_limit` is for each, and no near miss is sought."""
     target, time_limit = load_device(device), _seconds(time_limit)
     return {
-        name: _judged(code, target, None, time_limit, diagnose=False) for name, code in catalogue().items()
+        name: _judged(make_layout(code), target, None, time_limit, diagnose=False)
+        for name, code in catalogue().items()
     }
 
 
 def _judged(
-    code: Code, target: Device, mapping: object, time_limit: float | None, diagnose: bool
+    layout: Layout, target: Device, mapping: object, time_limit: float | None, diagnose: bool
 ) -> Validation:
-    layout = make_layout(code)
-    needed = own_device(layout)
+    code, needed = layout.code, own_device(layout)
     if mapping is None:
         fit = find_fit(code, needed, target, time_limit, diagnose=diagnose)
         changes = near_miss_lines(needed, target, fit)

@@ -2,11 +2,12 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
 from bbforge.backends.fit.budget import Budget, Spent
-from bbforge.backends.fit.graphs import Graph, Pattern, Plan, remove
+from bbforge.backends.fit.graphs import Graph, Pattern, Plan, refinements, remove
 from bbforge.codes.arrays import Ints
 
 _REFINEMENTS = 12
@@ -90,15 +91,4 @@ def _colours(pattern: Pattern, host: Graph) -> tuple[list[int], list[int]] | Non
         return None
     if sum(map(bool, host)) != pattern.size:
         return None
-    graphs = pattern.graph, host
-    colours = [[len(near) for near in graph] for graph in graphs]
-    for _ in range(_REFINEMENTS):
-        names: dict[tuple[int, ...], int] = {}
-        colours = [
-            [
-                names.setdefault((old[v], *sorted(old[u] for u in near)), len(names))
-                for v, near in enumerate(graph)
-            ]
-            for graph, old in zip(graphs, colours, strict=True)
-        ]
-    return colours[0], colours[1]
+    return next(islice(refinements(pattern.graph, host), _REFINEMENTS, None))

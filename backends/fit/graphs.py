@@ -1,7 +1,7 @@
 """Sparse graphs as sets of neighbours, and the graph that a circuit needs."""
 
 from collections import deque
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,6 +45,21 @@ def remove(graph: Graph, vertices: Iterable[int], degree: int) -> int:
                 stack.append(u)
         graph[v] = set()
     return count
+
+
+def refinements(first: Graph, second: Graph) -> Iterator[tuple[list[int], list[int]]]:
+    """Ever finer colours for the vertices of both graphs: the degree, then the neighbours' colours too."""
+    colours = [len(near) for near in first], [len(near) for near in second]
+    names: dict[tuple[int, ...], int] = {}
+
+    def refined(graph: Graph, old: list[int]) -> list[int]:
+        views = ((old[v], *sorted(old[u] for u in near)) for v, near in enumerate(graph))
+        return [names.setdefault(view, len(names)) for view in views]
+
+    while True:
+        yield colours
+        names.clear()
+        colours = refined(first, colours[0]), refined(second, colours[1])
 
 
 def shortest_ear(graph: Graph, start: int, placed: Container[int]) -> list[int]:

@@ -10,32 +10,39 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
+from functools import partial
 from itertools import count, islice
 from random import Random
 
 import numpy as np
 
 from bbforge.backends.fit.budget import Budget, Spent
-from bbforge.backends.fit.graphs import Graph, Pattern, shortest_ear, squares
+from bbforge.backends.fit.graphs import Graph, Pattern, refinements, shortest_ear, squares
 from bbforge.codes.arrays import Ints
 
 _EARS_COMPARED = 4
 _MOST_BRANCHES = 48
 _TROUBLE_WHILE_BRANCHING = 1
+_RADIUS = 5
 
 
 def near_misses(pattern: Pattern, host: Graph, qubits: list[int], budget: Budget) -> Iterator[Ints]:
     """Mappings onto `qubits`, each grown from other anchors, for as long as the budget lasts."""
     random, health = Random(0), _health(pattern, host, budget)
+    landmarks = [] if pattern.roots_cover else _landmarks(pattern, host)
     for attempt in count():
         anchors = sorted(qubits, key=lambda v: health[v] * (attempt % 4 < 3) + random.random())
         growth = _Growth(pattern.graph, host, qubits)
         free = iter(anchors)
+        share = 150_000 + 400 * pattern.size
         with suppress(_Lost):
+            if attempt < len(landmarks):
+                root, anchor = landmarks[attempt]
+                growth = _race(growth, [root], iter([anchor]), budget.part(share), budget)
             while len(growth.image) < pattern.size:
                 budget.spend(pattern.size / 10)
                 roots = _roots(pattern, growth)
-                growth = _race(growth, roots, free, budget.part(150_000 + 400 * pattern.size), budget)
+                growth = _race(growth, roots, free, budget.part(share), budget)
             image = np.empty(pattern.size, dtype=np.int64)
             image[list(growth.image)] = list(growth.image.values())
             yield image
@@ -55,6 +62,18 @@ def _health(pattern: Pattern, host: Graph, budget: Budget) -> list[int]:
         ]
         lacking.append(degree * (pattern.fewest_squares + 1) - sum(counts) - len(counts))
     return [3 * lacking[u] + sum(lacking[v] for v in near) for u, near in enumerate(host)]
+
+
+def _landmarks(pattern: Pattern, host: Graph) -> list[tuple[int, int]]:
+    """Pairs of a pattern vertex and a host vertex whose surroundings are alike, and like no other's."""
+    found: Counter[tuple[int, int]] = Counter()
+    for colours in islice(refinements(pattern.graph, host), _RADIUS):
+        counts = [Counter(side) for side in colours]
+        ours, theirs = (
+            {c: v for v, c in enumerate(side) if n[c] == 1} for side, n in zip(colours, counts, strict=True)
+        )
+        found.update((vertex, theirs[colour]) for colour, vertex in ours.items() if colour in theirs)
+    return [pair for pair, _ in found.most_common()]
 
 
 def _roots(pattern: Pattern, growth: "_Growth") -> list[int]:
@@ -150,7 +169,9 @@ class _Growth:
         for vertex in list(islice(calm, _EARS_COMPARED)):
             ear = [vertex] if self._frontier[vertex] > 1 else shortest_ear(self._pattern, vertex, self.image)
             budget.spend(2 ** len(ear))
-            ways = list(islice(self._ways(ear, [], budget), _MOST_BRANCHES))
+            ways = sorted(
+                islice(self._ways(ear, [], budget), _MOST_BRANCHES), key=partial(self._unlikeness, ear)
+            )
             if not ways:
                 self.troubled.add(vertex)
                 return [], []
@@ -159,6 +180,9 @@ class _Growth:
             if len(ways) == 1:
                 break
         return best
+
+    def _unlikeness(self, ear: list[int], way: list[int]) -> int:
+        return sum(abs(len(self._pattern[v]) - len(self._host[at])) for v, at in zip(ear, way, strict=True))
 
     def _ways(self, ear: list[int], way: list[int], budget: Budget) -> Iterator[list[int]]:
         if len(way) == len(ear):

@@ -53,7 +53,9 @@ def from_table(given: Mapping[str, Any], where: str) -> Device:
             raise InputError(f"{where}: coordinates must hold [x, y] for each of {qubits.size:,} qubits.")
     lengths = _figures(table.get("lengths"), len(pairs), f"{where}: lengths")
     t1, t2 = (
-        _times(_by_number(table[key], device), qubits.size, f"{where}: {key}", _LONGEST_TIME) if key in table else None
+        _times(_by_number(table[key], device), qubits.size, f"{where}: {key}", _LONGEST_TIME)
+        if key in table
+        else None
         for key in ("t1", "t2")
     )
     return replace(

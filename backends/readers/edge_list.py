@@ -89,7 +89,9 @@ def _split(rows: list[Row], where: str) -> tuple[list[str] | None, list[Row]]:
         if _is_header(cells) and (not is_like_later or any(role in _FIGURES for role in roles)):
             return cells, rows[at + 1 :]
         could_be_qubits = len(cells) == width >= 2 and (not numbered or all("0" in end for end in ends))
-        if (is_like_later and len(cells) <= width + 3) or (could_be_qubits and not _has_header(sample[at + 1 : at + 4])):
+        if (is_like_later and len(cells) <= width + 3) or (
+            could_be_qubits and not _has_header(sample[at + 1 : at + 4])
+        ):
             return header, rows[at:]
         if len(cells) == width and any(roles):
             header = cells

@@ -43,7 +43,9 @@ def load_snapshot(name: str) -> Device:
     if key not in files:
         raise unknown("snapshot", name, files)
     if not name.strip().lower().startswith("fake"):
-        raise InputError(f"bbforge does not connect to {name}. Use its snapshot {key}, or in Python its backend.")
+        raise InputError(
+            f"bbforge does not connect to {name}. Use its snapshot {key}, or in Python its backend."
+        )
     return replace(from_ibm_file(files[key], read_json(files[key], "device file")), name=key)
 
 

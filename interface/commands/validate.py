@@ -1,12 +1,14 @@
 """bbforge validate."""
 
 import sys
+from typing import Any
 
 import click
 
+import bbforge
 from bbforge.codes.errors import InputError
 from bbforge.codes.reading import FORMAT
-from bbforge.options import mapping_option
+from bbforge.options import ancilla_options, mapping_option
 from bbforge.terminal import NEGATIVE, UNDECIDED, json_option, print_facts, print_json, written
 
 _EXIT_CODES = {"fits": 0, "does-not-fit": NEGATIVE, "undecided": UNDECIDED}
@@ -22,9 +24,16 @@ _EXIT_CODES = {"fits": 0, "does-not-fit": NEGATIVE, "undecided": UNDECIDED}
 @click.option(
     "-o", "--output", metavar="DIR", help="Write validation.json there, and draw the missing couplers."
 )
+@ancilla_options
 @json_option
 def command(
-    code: str, device: str, mapping: str | None, time_limit: float | None, output: str | None, as_json: bool
+    code: str,
+    device: str,
+    mapping: str | None,
+    time_limit: float | None,
+    output: str | None,
+    as_json: bool,
+    **ancillas: Any,
 ) -> None:
     """Say whether DEVICE can run CODE, and if not, what must change.
 
@@ -37,13 +46,11 @@ def command(
       bbforge validate gross couplers.csv -o out
       bbforge validate all fake_fez
     """
-    from bbforge.validation import validate
-
     if code.strip().lower() == "all":
-        if mapping or output:
-            raise InputError("--mapping and -o are for one code. Name it in place of 'all'.")
+        if mapping or output or any(ancillas.values()):
+            raise InputError("--mapping, -o and ancillas are for one code. Name it in place of 'all'.")
         sys.exit(_EXIT_CODES[_list_codes(device, time_limit, as_json)])
-    result = validate(code, device, mapping=mapping, time_limit=time_limit)
+    result = bbforge.validate(code, device, mapping=mapping, time_limit=time_limit, **ancillas)
     paths = result.write(output) if output else []
     if as_json:
         print_json(result.to_dict())
@@ -56,9 +63,7 @@ def command(
 
 def _list_codes(device: str, time_limit: float | None, as_json: bool) -> str:
     """Print each code's verdict, and return the best."""
-    from bbforge.validation import validate_catalogue
-
-    results = validate_catalogue(device, time_limit=time_limit)
+    results = bbforge.validate_catalogue(device, time_limit=time_limit)
     verdicts = {result.verdict for result in results.values()}
     best = next(verdict for verdict in ("fits", "undecided", "does-not-fit") if verdict in verdicts)
     if as_json:

@@ -47,11 +47,18 @@ def test_device_noise_follows_the_calibration():
     for op in cycle:
         if op.name == "PAULI_CHANNEL_1":
             x, y, z = op.gate_args_copy()
-            decay[[target.value for target in op.targets_copy()]] -= np.log([1 - 2 * x - 2 * y, 1 - 2 * y - 2 * z])
+            decay[[target.value for target in op.targets_copy()]] -= np.log(
+                [1 - 2 * x - 2 * y, 1 - 2 * y - 2 * z]
+            )
         elif op.name in ("DEPOLARIZE1", "DEPOLARIZE2", "M", "X_ERROR"):
             rates[op.name, *op.gate_args_copy()] += len(op.target_groups())
     pulses = sum(len(op.targets_copy()) for op in cycle if op.name == "SQRT_X")
-    assert rates == {("DEPOLARIZE2", 0.005): 108, ("DEPOLARIZE1", 0.0003): pulses, ("M", 0.01): 18, ("X_ERROR", 0.02): 18}
+    assert rates == {
+        ("DEPOLARIZE2", 0.005): 108,
+        ("DEPOLARIZE1", 0.0003): pulses,
+        ("M", 0.01): 18,
+        ("X_ERROR", 0.02): 18,
+    }
     # Z decays with T1 and X with T2, while a data qubit waits for its checks' measurement and reset.
     assert decay[:18] == pytest.approx(np.tile([3e-6 / 100e-6, 3e-6 / 80e-6], (18, 1)))
     assert not decay[18:].any()
@@ -85,14 +92,19 @@ def test_each_filled_value_is_warned_of():
 def test_length_noise():
     edges = tanner_edges("bb18")
     device = {"coupling_map": edges, "lengths": list(range(len(edges)))}
-    circuit = bbforge.compile("bb18", device=device, mapping=OWN, noise="length:0.1%,0.05", rounds=1).to_stim()
+    circuit = bbforge.compile(
+        "bb18", device=device, mapping=OWN, noise="length:0.1%,0.05", rounds=1
+    ).to_stim()
     found = {
         frozenset(target.value for target in op.targets_copy()): op.gate_args_copy()[0]
         for op in circuit
         if op.name == "DEPOLARIZE2"
     }
     assert found == pytest.approx({frozenset(edge): 0.001 * (1 + 0.05 * at) for at, edge in enumerate(edges)})
-    flat, paper = (bbforge.compile("bb18", device=device, mapping=OWN, noise=n) for n in ("length:0.001,0", "paper:0.001"))
+    flat, paper = (
+        bbforge.compile("bb18", device=device, mapping=OWN, noise=n)
+        for n in ("length:0.001,0", "paper:0.001")
+    )
     assert flat.to_stim() == paper.to_stim()
 
 

@@ -7,10 +7,9 @@ import pytest
 import rustworkx
 
 import bbforge
-from bbforge import Code, InputError
+from bbforge import Code, InputError, validate, validate_catalogue
 from bbforge.backends.fit.verdict import find_fit
 from bbforge.backends.readers.load import load_device
-from bbforge.validation import validate, validate_catalogue
 from tests.backends.samples import calibrated, damaged, shuffled, tanner_edges
 from tests.support import DISCONNECTED, TORIC, TWISTED, WEIGHT_8, random_code
 
@@ -33,7 +32,9 @@ def test_random_relabellings_fit(code):
 
 
 @pytest.mark.parametrize("kind", ["missing", "miswired", "crossed"])
-@pytest.mark.parametrize(("code", "count"), [("gross", 2), ("gross", 10), ("bb90", 5), (DISCONNECTED, 2)], ids=str)
+@pytest.mark.parametrize(
+    ("code", "count"), [("gross", 2), ("gross", 10), ("bb90", 5), (DISCONNECTED, 2)], ids=str
+)
 def test_random_damage_is_found(code, count, kind):
     own, spare = shuffled(code, count, *((0, 0) if count == 10 else (3, 6)))
     edges, lost = damaged(own, count, kind, count)
@@ -41,7 +42,9 @@ def test_random_damage_is_found(code, count, kind):
     assert (result.verdict, result.mapping) == ("does-not-fit", None)
     assert set(map(frozenset, result.missing)) == lost
     assert embeds(result.nearest_mapping, code, edges + result.missing)
-    assert [tuple(result.nearest_mapping[q] for q in pair) for pair in result.missing_in_code] == result.missing
+    assert [
+        tuple(result.nearest_mapping[q] for q in pair) for pair in result.missing_in_code
+    ] == result.missing
     assert all(f"{u}-{v}" in result.explain() for u, v in result.missing)
 
 
@@ -74,17 +77,17 @@ def test_a_search_that_runs_out_of_time_is_undecided():
         validate("gross", "grid:20x20", time_limit=-1)
 
 
-def test_an_irregular_graph_is_embedded_and_diagnosed():
-    code = bbforge.load_code("bb72")
-    ladder = [(144 + i, 144 + i + step) for i in range(10) for step in (1, 2) if step == 2 or i % 2 == 0]
-    pairs = [*tanner_edges(code), *ladder, (0, 144), (1, 145), (40, 154), (80, 155)]
-    labels = Random(0).sample(range(156), 156)
-    edges = [(labels[u], labels[v]) for u, v in pairs]
-    for spare in ([], [(0, 200), (3, 77), (5, 9)]):
-        image = find_fit(code, load_device(pairs), load_device(edges + spare)).image
-        assert {frozenset(image[list(pair)]) for pair in pairs} <= set(map(frozenset, edges + spare))
-    fit = find_fit(code, load_device(pairs), load_device(edges[2:]))
-    assert fit.verdict == "does-not-fit" and len(fit.missing) == 2
+def test_a_code_with_ancilla_systems_is_embedded_and_diagnosed():
+    options = {"ancilla": "layered", "ancilla_layers": 3}
+    needed = bbforge.compile("bb72", rounds=1, **options).device
+    labels = Random(0).sample(range(needed.num_qubits), needed.num_qubits)
+    edges = [(labels[u], labels[v]) for u, v in needed.couplers.tolist()]
+    for device in (edges, [*edges, (0, 900), (3, 77), (5, 9)]):
+        mapping = np.array(validate("bb72", device, **options).mapping)
+        assert set(map(frozenset, mapping[needed.couplers].tolist())) <= set(map(frozenset, device))
+    device, lost = damaged(edges, 3, "miswired", 0)
+    assert set(map(frozenset, validate("bb72", device, **options).missing)) == lost
+    assert "checks and ancillas" in validate("bb72", tanner_edges("bb72"), **options).reasons[0]
 
 
 def with_twin(code, qubit):
@@ -131,7 +134,11 @@ def test_a_bad_qubit_is_left_out_of_a_device_with_too_many_embeddings_to_compare
     ("code", "device", "cause"),
     [
         ("gross", "fake_fez", "needs 288 (144 for data and 144 for checks), and the device has 156"),
-        ("bb18", "heavy-hex:9", "needs 6 couplers at every qubit, and no qubit of the device has more than 3"),
+        (
+            "bb18",
+            "heavy-hex:9",
+            "needs 6 couplers at every qubit, and no qubit of the device has more than 3",
+        ),
         ("bb18", "fake_kyoto", "None of the device's 144 couplers works"),
     ],
 )

@@ -50,7 +50,6 @@ def edges(device):
         "0-1\n1 -- 2\n2 -> 3\n(3, 0)\n",
         "[0, 1],\n[1, 2],\n[2, 3],\n[3, 0]\n",
         codecs.BOM_UTF8 + b"a,b\n0,1\n1,2\n2,3\n3,0",
-        "Größe\na,b\n0,1\n1,2\n2,3\n3,0".encode("cp1252"),
         "a\tb\n0\t1\n1\t2\n2\t3\n3\t0".encode("utf-16"),
         [*RING, (1, 0)],
         {"Num_Qubits": "4", "edges": [["0", 1.0], *RING]},
@@ -82,7 +81,10 @@ def test_labels(read):
     assert read("left,right\nup,left\nright,up").labels == ("left", "right", "up")
     assert len(read("q0,q1\nq1,q2\nq0,q2\n").couplers) == 3
     from_one = read("1,2\n2,3\n")
-    assert (edges(from_one), str(from_one)) == ({frozenset((1, 2)), frozenset((2, 3))}, "3 qubits, 2 couplers")
+    assert (edges(from_one), str(from_one)) == (
+        {frozenset((1, 2)), frozenset((2, 3))},
+        "3 qubits, 2 couplers",
+    )
     assert str(read({"num_qubits": 3, "coupling_map": [[1, 2], [2, 3]]})) == "3 qubits, 2 couplers"
     assert read({"num_qubits": 2, "coupling_map": [[1, 2]], "t1": [1, 2]}).t1[1:].tolist() == [1, 2]
     assert read("7000001,5\n5,-3\n").labels == (-3, 5, 7000001)

@@ -29,10 +29,15 @@ def test_validate_then_compile_with_its_mapping(tmp_path):
     found = json.loads(result.stdout)
     assert (result.exit_code, found["verdict"], sorted(found["mapping"])) == (0, "fits", list(range(1, 37)))
     mapping = tmp_path / "v" / "validation.json"
-    manifest = json.loads(cli("compile", "bb18", "--device", device, "--mapping", mapping, "-o", tmp_path, "--json").stdout)
+    manifest = json.loads(
+        cli("compile", "bb18", "--device", device, "--mapping", mapping, "-o", tmp_path, "--json").stdout
+    )
     assert manifest["mapping"] == found["mapping"]
     assert two_qubit_pairs(stim.Circuit.from_file(tmp_path / "circuit.stim")) == set(map(frozenset, edges))
-    assert cli("validate", "bb18", tmp_path / "device.json", "--mapping", tmp_path / "manifest.json").exit_code == 0
+    assert (
+        cli("validate", "bb18", tmp_path / "device.json", "--mapping", tmp_path / "manifest.json").exit_code
+        == 0
+    )
     assert cli("validate", "bb18", device, "--time-limit", 0).exit_code == 3
     assert json.loads(cli("validate", "all", device, "--json").stdout)["fits"] == ["bb18"]
     assert cli("validate", "all", "grid:4x4").exit_code == 1
@@ -53,7 +58,10 @@ def test_a_near_miss_is_drawn_and_refused(tmp_path):
     assert refused.exit_code == 1 and not (tmp_path / "out").exists()
     assert "Add the couplers" in refused.stderr and "--route" in refused.stderr
 
-    assert cli("validate", "bb72", edge_file(tmp_path, shuffled("bb72", 0)[0]), "-o", tmp_path / "v").exit_code == 0
+    assert (
+        cli("validate", "bb72", edge_file(tmp_path, shuffled("bb72", 0)[0]), "-o", tmp_path / "v").exit_code
+        == 0
+    )
     assert [path.name for path in (tmp_path / "v").iterdir()] == ["validation.json"]
 
 
@@ -62,7 +70,11 @@ def noisy():
     """A result, shots of its bits, and what stim makes of them."""
     result = bbforge.compile("bb18", rounds=2, noise="paper:0.02")
     bits = result.to_stim().compile_sampler(seed=0).sample(21)
-    return result, bits, result.to_stim().compile_m2d_converter().convert(measurements=bits, separate_observables=True)
+    return (
+        result,
+        bits,
+        result.to_stim().compile_m2d_converter().convert(measurements=bits, separate_observables=True),
+    )
 
 
 def test_every_form_of_result_gives_stims_events(noisy, tmp_path):
@@ -87,7 +99,9 @@ def test_stim_reads_the_files(noisy, tmp_path, format):
     result, bits, expected = noisy
     detection_events(bits, result).write(tmp_path / "0", tmp_path / "1", format=format)
     for name, wanted in enumerate(expected):
-        found = stim.read_shot_data_file(path=tmp_path / str(name), format=format, num_detectors=wanted.shape[1])
+        found = stim.read_shot_data_file(
+            path=tmp_path / str(name), format=format, num_detectors=wanted.shape[1]
+        )
         assert np.array_equal(found, wanted)
 
 
@@ -98,7 +112,9 @@ def test_results_of_a_real_sampler_and_backend():
     sampled = SamplerV2.from_backend(backend).run([circuit], shots=5).result()
     for found in (sampled, *(backend.run(circuit, shots=5, memory=kept).result() for kept in (True, False))):
         events = detection_events(found, result)
-        assert events.detectors.shape == (5, 36) and not events.detectors.any() and not events.observables.any()
+        assert (
+            events.detectors.shape == (5, 36) and not events.detectors.any() and not events.observables.any()
+        )
     assert sampled[0].data.c.bitcount().all()
 
 
