@@ -12,6 +12,7 @@ import numpy as np
 from bbforge.codes.arrays import Bits, Ints
 from bbforge.codes.code import OTHER, PAULIS, Code, Pauli
 from bbforge.compiler.ir import Moment, Op
+from bbforge.compiler.paths import fewest_moves
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,11 @@ class LogicalGate:
     @property
     def cnot_depth(self) -> int:
         return 2 * len(self.moves)
+
+    @property
+    def depth_bound(self) -> int:
+        """No circuit of moves has a lower CNOT depth: it is twice the farthest that a state must go."""
+        return 2 * int(fewest_moves(self.code, self.destination).max())
 
     def becomes(self, pauli: Pauli) -> Pauli:
         return OTHER[pauli] if self.hadamard else pauli

@@ -15,7 +15,11 @@ from bbforge.compiler.moves import LogicalGate
 
 
 def shift_gate(code: Code, s: Monomial) -> LogicalGate:
-    """The shift by `s` as a shortest sequence of the paper's depth-4 circuits."""
+    """The shift by `s` as a shortest sequence of the paper's depth-4 circuits.
+
+    No router can do better. A walk from L to L goes round the blocks L, X, R, Z a whole number of times,
+    so it takes each polynomial's terms as often forwards as backwards: 2h moves make a product of h ratios.
+    """
     hops = shortest_hops(code, s)
     at_most(f"gates for shift {s}", 4 * code.n * len(hops), MAX_STORED_GATES, "Choose a nearer shift.")
     moves = tuple(move for hop in hops for move in _moves(code, *hop))

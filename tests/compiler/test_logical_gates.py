@@ -5,7 +5,7 @@ import stim
 
 import bbforge
 from bbforge import BBForgeWarning, InputError, catalogue, load_code
-from bbforge.compiler.duality import dual_destination
+from bbforge.compiler.duality import dual_destination, dual_gate
 from bbforge.compiler.shifts import shift_gate
 from bbforge.compiler.swaps import swap_moves
 from tests.support import DISCONNECTED, THREE_COMPONENTS, TWISTED, WEIGHT_8, pauli, quiet_compile, random_code
@@ -59,6 +59,53 @@ def test_flows_prove_every_shift_and_it_is_shortest(code):
         assert carries(result.to_stim(), shifted(code, s))
         assert result._circuit.two_qubit_depth == 4 * hops[s]
     assert follow(code, shift_gate(code, elements[-1]).moves) == shifted(code, elements[-1])
+
+
+def farthest(code, destination):
+    graph = nx.Graph(bbforge.layout(code).device.couplers.tolist())
+    return max(nx.shortest_path_length(graph, q, int(end)) for q, end in enumerate(destination))
+
+
+@pytest.mark.parametrize("code", [TWISTED, WEIGHT_8, *CONNECTED[:8]], ids=repr)
+def test_no_route_can_shorten_a_shift(code):
+    for s in map(code.group.at, range(code.group.size)):
+        gate = shift_gate(code, s)
+        assert gate.cnot_depth == gate.depth_bound == 2 * farthest(code, gate.destination[:1])
+
+
+@pytest.mark.parametrize("code", [*map(random_code, range(60)), THREE_COMPONENTS], ids=repr)
+def test_the_routed_duality_arrives_within_twice_its_bound(code):
+    gate = dual_gate(code)
+    assert follow(code, gate.moves) == gate.destination.tolist()
+    assert gate.depth_bound == 2 * farthest(code, gate.destination)
+    assert gate.cnot_depth <= min(2 * gate.depth_bound, dual_gate(code, search=False).cnot_depth)
+
+
+def most_states_harmed(noisy, destination, hadamard):
+    """By any one fault. Each state is half of a Bell pair, whose two parities stim watches."""
+    n, size = len(destination), noisy.num_qubits
+    circuit = stim.Circuit()
+    for q in range(n):
+        circuit += stim.Circuit(f"H {size + q}\nCX {size + q} {q}")
+    circuit += noisy
+    for q, end in enumerate(destination):
+        for letter, image in zip("XZ", "ZX" if hadamard else "XZ", strict=True):
+            circuit += stim.Circuit(f"MPP {letter}{size + q}*{image}{end}\nDETECTOR rec[-1]")
+    errors = (error for error in circuit.detector_error_model() if error.type == "error")
+    return max(len({target.val // 2 for target in error.targets_copy()}) for error in errors)
+
+
+@pytest.mark.parametrize("code", [GROSS, load_code("bb288"), TWISTED, WEIGHT_8, *CONNECTED[:4]], ids=repr)
+def test_no_single_fault_touches_two_states(code):
+    noisy = quiet_compile(code, program="dual", noise="paper:0.001").to_stim()
+    assert most_states_harmed(noisy, transposed(code), hadamard=True) == 1
+    noisy = quiet_compile(code, program="shift x*y", noise="paper:0.001").to_stim()
+    assert most_states_harmed(noisy, shifted(code, code.group.monomial(1, 1)), hadamard=False) == 1
+
+
+def test_a_fault_in_a_plain_swap_touches_two_states():
+    noisy = stim.Circuit("CX 0 1 1 0 0 1\nDEPOLARIZE2(0.001) 0 1")
+    assert most_states_harmed(noisy, [1, 0], hadamard=False) == 2
 
 
 def test_flows_reject_the_opposite_shift():
