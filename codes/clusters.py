@@ -6,6 +6,7 @@ check. A branch ends when the columns that are left cannot cover the violated ch
 on a check meets more than h violated ones, that check takes at least 1/h of a column.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from bbforge.codes.parity import Problem, index_lists
 
 _WHOLE = 720_720  # one column, in units that most h divide; the others round down, which is safe
 _TAKEN = 1 << 24  # subtracted from the count of a column that is in the cluster or ruled out
-_SPLIT_DEPTH = 5
+_BRANCHES = 500  # about how many subtrees of each anchor are dealt out
 
 
 class Graph(NamedTuple):
@@ -35,15 +36,19 @@ class Graph(NamedTuple):
     effort: Ints
     logicals: int
     widest: int
+    split_depth: int
 
 
 def make_graph(problem: Problem, orbits: Ints | None) -> Graph:
     """Every solution meets a logical, so one anchor in each orbit that does so is enough."""
     labels = np.arange(problem.size) if orbits is None else np.unique(orbits, return_inverse=True)[1]
-    met = labels[problem.logicals.indices]
-    anchors = met[np.sort(np.unique(met, return_index=True)[1])]
     column_starts, column_checks = index_lists(problem.checks.T)
-    hits = np.arange(int(np.diff(column_starts).max()) + 1)
+    degrees, widths = np.diff(column_starts.astype(np.int64)), np.diff(problem.checks.indptr)
+    met = problem.logicals.indices
+    met = labels[met[np.argsort(-degrees[met], kind="stable")]]  # heavy columns are then out soonest
+    anchors = met[np.sort(np.unique(met, return_index=True)[1])]
+    hits = np.arange(degrees.max() + 1)
+    branching = max(2, widths.sum() / max(len(widths), 1) - 1)
     return Graph(
         *index_lists(problem.checks),
         column_starts,
@@ -55,7 +60,8 @@ def make_graph(problem: Problem, orbits: Ints | None) -> Graph:
         np.where(hits, _WHOLE // np.maximum(hits, 1), _WHOLE * problem.size),
         hits**2,
         problem.logicals.shape[0],
-        int(np.diff(problem.checks.indptr).max(initial=1)),
+        int(widths.max(initial=1)),
+        max(1, round(math.log(_BRANCHES, branching))),
     )
 
 
@@ -98,7 +104,7 @@ def grow(
                 hits[column] -= _TAKEN  # and it stays out while its later siblings are tried
                 if after > most * left:
                     continue
-                if depth == _SPLIT_DEPTH:
+                if depth == graph.split_depth:
                     dealt += 1
                     if dealt % parts != part:
                         continue
@@ -133,7 +139,11 @@ def grow(
                 return found[:solutions], budget + 1
             counts[depth] = tried[depth] = 0
             if unsatisfied == 0:
-                if depth == weight and (depth > _SPLIT_DEPTH or part == 0) and _is_logical(graph, cluster):
+                if (
+                    depth == weight
+                    and (depth > graph.split_depth or part == 0)
+                    and _is_logical(graph, cluster)
+                ):
                     if solutions == len(found):
                         found = _doubled(found)
                     for i in range(weight):

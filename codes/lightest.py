@@ -86,7 +86,7 @@ def lightest_logical(
     if not problem.is_solved_by(best):
         raise ValueError("the known columns are no solution")
     stride = 2 if problem.is_even else 1
-    lower, steps = stride, 0
+    lower, steps, before = stride, 0, 0
     budget = _ENDLESS if max_steps is None else max_steps
     steps_per_trial = 100 + problem.size**2 * (128 + problem.checks.shape[0]) // 100_000
 
@@ -99,7 +99,9 @@ def lightest_logical(
                 best = found
         if len(best) == lower:
             break
-        steps = 0
+        if max_steps is not None and before > _INLINE_STEPS and steps * steps // before > 2 * budget:
+            break  # at the rate of growth so far, this weight cannot be finished
+        before, steps = steps, 0
         with closing(_parts(graph, lower, 1, budget, deadline, workers)) as parts:
             for done, solutions, taken in parts:
                 steps += taken

@@ -36,6 +36,11 @@ def dual_gate(code: Code, *, search: bool = True) -> LogicalGate:
     return LogicalGate(code, "dual", moves, destination, True, notes)
 
 
+def shipped_dual_gate(code: Code) -> LogicalGate | None:
+    """`dual_gate(code)` if its route ships with bbforge, so that it needs neither search nor cache."""
+    return None if _shipped(code) is None else dual_gate(code)
+
+
 def dual_destination(code: Code) -> tuple[Ints, tuple[str, ...]]:
     """Where each data qubit's state goes, and a note if that is not the paper's permutation.
 
@@ -96,8 +101,14 @@ def _routed(code: Code) -> Ints | None:
     def verify(steps: object) -> Ints | None:
         return None if steps is None else read_paths(code, steps, dual_destination(code)[0])
 
-    key = route_key(code)
+    if (paths := _shipped(code)) is not None:
+        return paths
+    return cached("dual", f"{route_key(code)}, router={_ROUTER}", compute, verify)
+
+
+def _shipped(code: Code) -> Ints | None:
     try:
-        return verify(json.loads(SHIPPED.read_bytes())["paths"][key])
-    except (OSError, KeyError, ValueError):
-        return cached("dual", f"{key}, router={_ROUTER}", compute, verify)
+        steps = json.loads(SHIPPED.read_bytes())["paths"][route_key(code)]
+        return read_paths(code, steps, dual_destination(code)[0])
+    except (OSError, KeyError, TypeError, ValueError):
+        return None

@@ -56,7 +56,7 @@ class _Search:
     def __init__(self, code: Code, network: Network, needed: int, update: Update) -> None:
         self._network = network
         self._update = update
-        self._sweeps = 200 + code.n**2 // 4
+        self._sweeps = 150 + code.n**3 // 1500
         self._spent = 0
         self.needed = needed
 

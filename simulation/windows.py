@@ -11,7 +11,7 @@ import numpy as np
 
 from bbforge.codes import gf2
 from bbforge.codes.arrays import Bools, Floats, Ints
-from bbforge.codes.information_sets import _lightest
+from bbforge.codes.information_sets import lightest_in_order
 from bbforge.codes.jit import kernel
 from bbforge.codes.parity import Problem, index_lists
 
@@ -84,7 +84,7 @@ class Walker:
         self.work += len(faults) ** 2 * (2 + len(rows) // 64) // 3
         seen = checks.indptr.astype(np.uint32), local.astype(np.uint32)
         flips = logicals.indptr.astype(np.uint32), logicals.indices.astype(np.uint32)
-        found = _lightest(*seen, *flips, len(rows), logicals.shape[0], order, below)
+        found = lightest_in_order(*seen, *flips, len(rows), logicals.shape[0], order, below)
         return faults[found] if len(found) else None
 
     def _any_solution(self) -> Ints | None:

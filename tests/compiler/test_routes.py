@@ -9,7 +9,14 @@ from scipy.sparse import coo_array
 
 from bbforge import Code, catalogue, load_code
 from bbforge.compiler import duality, path_search
-from bbforge.compiler.duality import SHIPPED, dual_destination, dual_gate, route_duality, route_key
+from bbforge.compiler.duality import (
+    SHIPPED,
+    dual_destination,
+    dual_gate,
+    route_duality,
+    route_key,
+    shipped_dual_gate,
+)
 from bbforge.compiler.paths import neighbours, read_paths, write_paths
 from tests.support import TWISTED
 
@@ -67,10 +74,12 @@ def test_a_route_is_the_same_from_the_cache_and_a_wrong_one_is_replaced(cache, m
 def test_a_damaged_shipped_file_is_worked_around(cache, monkeypatch):
     code = load_code("bb72")
     moves = fresh_moves(code)
+    assert [move.tolist() for move in shipped_dual_gate(code).moves] == moves
     shipped = json.loads(SHIPPED.read_text())
     shipped["paths"][route_key(code)].pop()
     monkeypatch.setattr(duality, "SHIPPED", cache / "shipped.json")
     duality.SHIPPED.write_text(json.dumps(shipped))
+    assert shipped_dual_gate(code) is None
     assert fresh_moves(code) == moves
 
 
