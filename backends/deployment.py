@@ -1,5 +1,7 @@
 """From a circuit on the code's qubits to one that a device runs: mapped or routed, native and timed."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,12 +14,14 @@ from bbforge.backends.fit.graphs import pattern_of
 from bbforge.backends.fit.verdict import Fit, check_mapping, find_fit
 from bbforge.backends.gates import native_counts
 from bbforge.backends.lowering.native import to_native
+from bbforge.backends.lowering.outcomes import take_outcomes, with_outcomes
 from bbforge.backends.lowering.reset_free import without_resets
 from bbforge.backends.lowering.timing import time_circuit
 from bbforge.backends.readers.mapping import load_mapping
 from bbforge.codes.arrays import Ints
 from bbforge.codes.code import Code
 from bbforge.compiler.ir import Circuit, Moment
+from bbforge.compiler.machine import Outcome
 
 _EFFORT_BEFORE_ROUTING = 0.1
 
@@ -28,6 +32,7 @@ class Deployment:
 
     circuit: Circuit
     mapping: Ints
+    outcomes: tuple[Outcome, ...]
     is_routed: bool
     duration: float | None
     cycle_time: float | None
@@ -58,13 +63,15 @@ def deploy(
     needed: Device,
     device: Device,
     *,
+    outcomes: Sequence[Outcome] = (),
     mapping: object = None,
     route: bool = False,
     with_errors: bool = False,
 ) -> Deployment:
     """Put a circuit for the device `needed` on `device`. `with_errors` also fills in what noise needs.
 
-    `mapping` is the user's own, in any form that `load_mapping` reads.
+    `mapping` is the user's own, in any form that `load_mapping` reads. `outcomes` come back with the bits
+    that give them on the device.
     """
     given = None if mapping is None else load_mapping(mapping, code, needed.num_qubits, device)
     if given is None:
@@ -72,6 +79,7 @@ def deploy(
     else:
         fit = check_mapping(code, needed, device, given)
     notes: list[str] = []
+    circuit = with_outcomes(circuit, outcomes)
     can_route = _can_route(code, needed, device, given)
     if fit.verdict == "fits" and fit.image is not None:
         circuit, start = _renumbered(circuit, fit.image, device), fit.image
@@ -91,11 +99,17 @@ def deploy(
     if not device.has_reset:
         circuit = without_resets(circuit)
         notes.append(NO_RESET)
+    circuit, outcomes = take_outcomes(circuit, outcomes)
     circuit = to_native(circuit, device)
     notes += [
         f"Layer {crossing.layer} of the device is not planar; 'bbforge validate' shows where."
         for crossing in obstacles.crossing_layers(device)
     ]
+    if not all(re.sub(r"\D", "", str(label)) == str(q) for q, label in enumerate(device.labels or ())):
+        notes.append(
+            f"Circuits number the device's qubits from 0, so {device.label(0)} is qubit 0. device.json lists "
+            "the labels in that order."
+        )
     duration, cycle_time, filled = None, None, tuple[Filled, ...]()
     if with_errors or is_timed(device):
         complete, filled = fill_in(device, circuit, with_errors)
@@ -103,7 +117,9 @@ def deploy(
     if is_timed(device):
         timing = time_circuit(circuit, complete)
         duration, cycle_time = timing.duration, timing.cycle_time
-    return Deployment(circuit, start, fit.verdict != "fits", duration, cycle_time, filled, tuple(notes))
+    return Deployment(
+        circuit, start, outcomes, fit.verdict != "fits", duration, cycle_time, filled, tuple(notes)
+    )
 
 
 def _can_route(code: Code, needed: Device, device: Device, mapping: Ints | None) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from bbforge.backends.device import Device
 from bbforge.backends.gates import MERGED
+from bbforge.backends.lowering.blocks import repeated, split_last
 from bbforge.backends.lowering.cliffords import DIAGONAL, INVERSE, NAMES, NUMBER, THEN, spellings
 from bbforge.codes.arrays import Ints
 from bbforge.codes.errors import InputError
@@ -37,16 +38,9 @@ def to_native(circuit: Circuit, device: Device) -> Circuit:
     for item in circuit.body:
         body += lowering.repeat(item) if isinstance(item, Repeat) else [lowering.moment(item)]
     if leftover := lowering.finish():
-        if isinstance(block := body[-1], Repeat):
-            body[-1:] = [*_repeated(block.count - 1, block.body), *block.body]
-        last = body[-1]
-        assert isinstance(last, Moment)
-        body[-1] = replace(last, ops=(*last.ops, *leftover))
+        body, last = split_last(body)
+        body.append(replace(last, ops=(*last.ops, *leftover)))
     return replace(circuit, body=tuple(body))
-
-
-def _repeated(count: int, moments: tuple[Moment, ...]) -> list[Moment | Repeat]:
-    return [Repeat(count, moments)] if count > 1 else [*moments * count]
 
 
 class _Lowering:
@@ -72,7 +66,7 @@ class _Lowering:
         count, rest = divmod(block.count - start, max(len(turns) - start, 1))
         return [
             *(moment for turn in turns[:start] for moment in turn),
-            *_repeated(count, tuple(moment for turn in turns[start:] for moment in turn)),
+            *repeated(count, tuple(moment for turn in turns[start:] for moment in turn)),
             *(self.moment(moment) for _ in range(rest) for moment in block.body),
         ]
 

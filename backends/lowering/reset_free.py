@@ -13,6 +13,7 @@ from itertools import groupby, islice
 import numpy as np
 import stim
 
+from bbforge.backends.lowering.blocks import repeated
 from bbforge.codes.arrays import Ints
 from bbforge.codes.limits import MAX_UNROLLED_GATES, at_most
 from bbforge.compiler.ir import MEASUREMENTS, RESETS, Circuit, Moment, Op, Repeat
@@ -35,7 +36,7 @@ def without_resets(circuit: Circuit) -> Circuit:
         turns = [tuple(islice(moments, len(item.body))) for _ in range(item.count)]
         for _, group in groupby(turns, _fingerprint):
             same = list(group)
-            body += [Repeat(len(same), same[0])] if len(same) > 1 else same[0]
+            body += repeated(len(same), same[0])
     return replace(circuit, body=tuple(body))
 
 
@@ -112,7 +113,7 @@ def _parity_bits(steps: list[_Step], new_bit: Ints, num_qubits: int) -> Ints:
             row, column = np.divmod(place[place >= 0], op.qubits.shape[1])
             if op in step.held:
                 bits = step.held[op][row]
-                found.append(((met & _LOW) << 32 | bits)[bits >= 0])
+                found.append(((met & _LOW) << 32 | bits)[(bits >= 0) & (met >> 32 & 1 == axis)])
             elif op.gate not in RESETS:
                 which, image = np.nonzero(_pulled_back(op.gate)[2 * column + (met >> 32 & 1)])
                 added = (2 * op.qubits[row[which], image // 2] + image % 2) << 32 | met[which] & _LOW

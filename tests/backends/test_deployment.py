@@ -5,6 +5,8 @@ from qiskit import qasm2
 
 import bbforge
 from bbforge import InputError
+from bbforge.backends.deployment import deploy
+from bbforge.backends.emit.stim_text import to_stim
 from tests.backends.samples import calibrated, damaged, shuffled
 from tests.support import parities, quiet_compile, run_on_aer
 
@@ -54,3 +56,19 @@ def test_ibms_target_supports_a_routed_circuit(name):
     assert_even(result, run_on_aer(circuit))
     assert result.duration == pytest.approx(circuit.estimate_duration(backend.target))
     assert result.to_stim().detector_error_model().num_errors
+
+
+@pytest.mark.parametrize(("reset", "dead"), [(False, 0), (True, 1), (False, 1)])
+def test_logical_outcomes_follow_their_bits(reset, dead):
+    """X1 is random on a Z state, and the same when it is measured again."""
+    program = "prepare Z; cycles 1; shift x; measure-logical X1; cycles 2; measure-logical X1; cycles 5"
+    plain = quiet_compile("bb72", program=program, ancilla="layered", ancilla_layers=3, rounds=2)
+    edges = plain.device.couplers.tolist()
+    device = bbforge.load_device({"coupling_map": edges, "reset": reset, "dead_couplers": edges[:dead]})
+    circuit, outcomes = plain._assembly.circuit, plain._assembly.outcomes
+    deployed = deploy(plain.code, circuit, plain.device, device, outcomes=outcomes, route=True)
+    native = to_stim(deployed.circuit)
+    assert native.num_observables == plain.to_stim().num_observables
+    found = parities(native.compile_sampler(seed=0).sample(32), [list(o.bits) for o in deployed.outcomes])
+    assert (found[:, 0] == found[:, 1]).all() and 0 < found[:, 0].sum() < 32
+    assert [o.bits for o in deployed.outcomes] != [o.bits for o in outcomes]
