@@ -83,6 +83,8 @@ def simulate(
     distances = surface_distances(surface, model, sampled)
     cases = [compile_cases(label, code, sampled | estimated, options) for label, code in named.items()]
     first = next(iter(cases[0].values())).metadata
+    # Objects, such as a device, have no short form for results.json.
+    typed = {name: value for name, value in options.items() if isinstance(value, str | int)}
     patches = [[_patch(d, rate or 0) for rate in sampled] for d in distances]
 
     with ExitStack() as stack:
@@ -97,7 +99,7 @@ def simulate(
                 for own in cases
             ),
             surface=tuple(_surface_curve(own, counts, first["k"], first["basis"]) for own in patches),
-            settings={"basis": first["basis"], "noise": model, "decoder": decoder, "seed": seed},
+            settings=typed | {"basis": first["basis"], "noise": model, "decoder": decoder, "seed": seed},
         )
         if output is not None:
             result.write(output)

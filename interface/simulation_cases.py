@@ -67,6 +67,8 @@ def compile_cases(
             "noise": noise,
             "p": p,
         }
+        if options.get("program") is not None:
+            metadata["program"] = compiled.program[:200]
         cases[p] = Case(label, p, circuit, compiled.cycles, len(compiled._circuit.active), metadata)
     return cases
 

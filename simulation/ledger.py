@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import os
-import re
 import sys
 import warnings
 from collections import Counter
@@ -32,23 +31,24 @@ class Ledger:
         self._path, self._file = path, file
         text = read_text(path, "results file", MAX_LEDGER_BYTES)
         raw = path.read_bytes()
-        whole, _, tail = text.rpartition("\n")
-        # A kill can leave half a line, which was never counted.
-        torn = _HEADER.startswith(raw) or (bool(whole) and not re.search(r'\}"[,;\t]\s*$', tail))
-        rows = _rows(whole if torn else text, path)
+        kept = b"" if _HEADER.startswith(raw) else raw
+        try:
+            rows = _rows(text, path) if kept else []
+        except InputError:  # a kill can leave half a line, which was never counted
+            if "strong_id" not in (whole := text.rpartition("\n")[0]):
+                raise
+            rows = _rows(whole, path)
+            kept = raw[: raw.rfind(b"\n") + 1] or raw
         self.earlier: dict[str, sinter.TaskStats] = {}
         for row in rows:
             self.earlier[row.strong_id] = added(self.earlier.get(row.strong_id), row)
 
-        kept = raw[: raw.rfind(b"\n") + 1] if torn else raw + b"\n"
-        if kept.startswith(_HEADER) and kept.count(b"\n") == len(rows) + 1:
-            file.truncate(min(len(kept), len(raw)))
-            self._append(kept[len(raw) :])
-        elif kept:
+        plain = kept.startswith(_HEADER) and kept.endswith(b"\n") and kept.count(b"\n") == len(rows) + 1
+        if kept and not plain:
             self._restore(rows)
-        else:
-            file.truncate(0)
-            self._append(_HEADER)
+        elif len(kept) < len(raw) or not raw:
+            file.truncate(len(kept))
+            self._append(b"" if kept else _HEADER)
 
     def record(self, batch: sinter.TaskStats) -> None:
         with _explained(self._path):

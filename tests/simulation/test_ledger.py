@@ -17,11 +17,12 @@ def add_one(path):
     return sum(stats.shots for stats in ledger.earlier.values()), total.shots
 
 
+@pytest.mark.filterwarnings("ignore::bbforge.BBForgeWarning")
 def test_a_file_cut_at_any_byte_keeps_its_whole_lines_and_can_go_on(tmp_path):
     path = tmp_path / "stats.csv"
     for size in range(len(TWO) + 1):
         path.write_text(TWO[:size])
-        whole = 100 * TWO[:size].count(LINE.strip())
+        whole = 100 * TWO[:size].count(LINE[: LINE.index("}") + 1])
         assert add_one(path) == (whole, whole + 100), TWO[:size]
 
 
@@ -30,6 +31,7 @@ def test_a_file_cut_at_any_byte_keeps_its_whole_lines_and_can_go_on(tmp_path):
     [
         TWO.encode("utf-8-sig"),
         TWO.encode("utf-16"),
+        TWO.replace("\n", "\r").encode(),
         f"My results\n\n{TWO}\n,,,\n".encode(),
         f"{sinter.CSV_HEADER}\n{LINE}{sinter.CSV_HEADER}\n{LINE}".encode(),
         b"shots;errors;discards;seconds;decoder;strong_id;json_metadata;custom_counts\r\n"
