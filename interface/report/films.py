@@ -9,7 +9,7 @@ import numpy as np
 from bbforge.codes.code import PAULIS, Code
 from bbforge.codes.errors import InputError
 from bbforge.compiler.cycle import syndrome_cycle
-from bbforge.compiler.duality import dual_gate
+from bbforge.compiler.duality import dual_gate, shipped_dual_gate
 from bbforge.compiler.ir import CHANNELS, MEASUREMENTS, RESETS, TWO_QUBIT_GATES, Circuit, Op
 from bbforge.compiler.moves import LogicalGate
 from bbforge.compiler.schedule import Schedule
@@ -22,6 +22,7 @@ MOVE = "MOVE"
 
 _MOST_HOPS = 4
 _MOST_DATA_FOR_DUALITY = 6_000
+_ROUTED = "This is the routed circuit that ships with bbforge, and that the program 'dual' compiles to."
 _SWAPS = "Built at once from parallel swaps. Compiling the program 'dual' searches for a shallower circuit."
 
 Round = tuple[Op, ...]
@@ -107,13 +108,16 @@ def _short_shifts(code: Code) -> list[LogicalGate]:
 
 
 def _default_duality(code: Code) -> Film:
-    return _logical(dual_gate(code), _SWAPS)
+    """Never a search, nor the user's cache: writing the report stays quick and gives the same bytes."""
+    if gate := shipped_dual_gate(code):
+        return _logical(gate, _ROUTED)
+    return _logical(dual_gate(code, search=False), _SWAPS)
 
 
 def _logical(gate: LogicalGate, *notes: str) -> Film:
     frames = [Frame("Start", "Each data qubit holds its own state. Click one to follow it.", ())]
     for number, move in enumerate(gate.moves, 1):
-        text = f"{len(move):,} states each move to a freshly reset neighbour, by two CNOTs"
+        text = f"{len(move):,} of the states move, each to a freshly reset neighbour by two CNOTs"
         frames.append(Frame(f"Move {number} of {len(gate.moves)}", text, (Op(MOVE, move),)))
     if gate.hadamard:
         frames.append(Frame("Last", "H on all data qubits", (Op.on("H", np.arange(gate.code.n)),)))

@@ -13,13 +13,14 @@ import pytest
 import bbforge
 from bbforge.backends.emit.stim_text import to_stim
 from bbforge.codes.html_text import facts_html
-from bbforge.compiler.duality import dual_destination
+from bbforge.compiler.duality import dual_destination, dual_gate
 from bbforge.compiler.ir import Circuit, Moment, Op
 from bbforge.compiler.shifts import shift_gate
 from bbforge.layouts.layout import make_layout
 from bbforge.report import notebook_html, report_html
 from tests.interface.report_samples import MARKUP, assembled, bent_chip, measuring, page_data, with_ancillas
 from tests.layouts.samples import CATALOGUE, GROSS, SMALL, name, pairs, tanner_edges
+from tests.support import TWISTED
 
 BB18 = make_layout(CATALOGUE["bb18"])
 
@@ -97,6 +98,14 @@ def test_the_rounds_are_those_of_the_stim_circuit():
     data = page_data(report_html(BB18, schedules=[schedule]))
     shown = [sorted(gate_pairs(data, frame, "pair")) for frame in films(data)["cycle"]]
     assert shown == [*expected, []]
+
+
+def test_the_duality_is_the_shipped_one_or_else_takes_no_search():
+    page = report_html(make_layout(GROSS))
+    assert any(row[:2] == ["dual", "12"] for row in Read(page).rows) and "ships with bbforge" in page
+    page = report_html(make_layout(TWISTED))
+    depth = dual_gate(TWISTED, search=False).cnot_depth
+    assert any(row[:2] == ["dual", str(depth)] for row in Read(page).rows) and "parallel swaps" in page
 
 
 def test_given_gates_and_the_other_steps_of_a_circuit_are_shown():
