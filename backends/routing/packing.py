@@ -43,14 +43,14 @@ def earliest_times(gates: Iterable[Gate]) -> list[int]:
 def pack(gates: Sequence[Gate], step: str) -> tuple[list[Moment], list[int]]:
     """Moments with no qubit used twice, and the gates' bits in the order in which they are now measured.
 
-    Gates run as early as they can. Resets and H run as late as they can, so that fresh qubits do not wait.
+    Gates run as early as they can. Resets run as late as they can, so that fresh qubits do not wait.
     """
     times = earliest_times(gates)
     length = max(times, default=-1) + 1
     due: dict[int, int] = defaultdict(lambda: length)
     layers: list[dict[str, list[Gate]]] = [defaultdict(list) for _ in range(length)]
     for gate, time in zip(reversed(gates), reversed(times), strict=True):
-        if gate.name in RESETS or gate.name == "H":
+        if gate.name in RESETS:
             time = min(due[qubit] for qubit in gate.qubits) - 1
         for qubit in gate.qubits:
             due[qubit] = time

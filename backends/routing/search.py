@@ -1,49 +1,119 @@
-"""Where to put the data, and the beam search for a tour from there."""
+"""Finds tours: annealing places the data, and a beam search orders and steers the checks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from bbforge.backends.routing import walks
 from bbforge.backends.routing.fabric import GATE, Fabric
 from bbforge.backends.routing.tour import Support, Tour, merge_meetings
-from bbforge.backends.routing.walks import Positions, Problem, Weights, drift, exchange, wide
+from bbforge.backends.routing.walks import Positions, Problem, drift, exchange, wide
 from bbforge.codes.arrays import Floats, Ints
 from bbforge.codes.jit import kernel
+from bbforge.codes.progress import Update, progress
 
-_WEIGHTS = Weights()
+_WORK = 100_000_000
+"""For the first tour: the product of beam width, meetings and (sites + 200), summed over all tries."""
+
+_MAX_WIDTH = 600
+_MAX_TRIES = 4
+_ANNEALS = 8
+_STEPS_PER_DATUM = 6_000
+_HOT, _COLD = 90, 11
+
+Rows = Sequence[Sequence[int]]
 
 
-@dataclass(frozen=True, eq=False)
-class Found:
+class _Line(NamedTuple):
+    """The moves that a search chose. Its `cost` counts a layer of depth as much as a gate."""
+
     cost: int
     start: Ints
     moves: Ints
-    price: int
-    depth: int
 
 
-def make_problem(
-    fabric: Fabric,
-    supports: Ints,
-    num_data: int,
-    weights: Weights = _WEIGHTS,
-    power: float = 0.65,
-    scale: int = 15,
-) -> Problem:
-    check, slot = np.nonzero(supports >= 0)
-    members: list[list[int]] = [[] for _ in range(num_data)]
-    for c, datum in zip(check.tolist(), supports[check, slot].tolist(), strict=True):
-        members[datum].append(c)
-    width = max(map(len, members))
-    checks = np.array([row + [-1] * (width - len(row)) for row in members])
-    scatter = np.rint(scale * 6 * (fabric.distance / 6) ** power).astype(np.int16)
-    scratch = np.zeros((2, supports.shape[1] + 1), dtype=np.int64)
-    log = np.zeros((int(fabric.distance.max()) + 8, 3), dtype=np.int64)
-    return Problem(
-        fabric.distance, scatter, fabric.prices, fabric.neighbours, supports, checks, weights, scratch, log
-    )
+class Planner:
+    """Searches on one fabric. The same calls with the same seed give the same tours."""
+
+    def __init__(self, fabric: Fabric, seed: int, effort: float) -> None:
+        self.seed = seed
+        self._fabric, self._effort = fabric, effort
+        self._rng = np.random.default_rng(seed)
+        self._searches = 0
+        # A check that has far to go gains less from each step, so the score of a distance is concave.
+        steps = np.arange(fabric.distance.max() + 1)
+        self._scatter = np.rint(30 * steps**0.6).astype(np.int16)[fabric.distance]
+        self._rent = 4 * (fabric.prices.sum(axis=1) / np.count_nonzero(fabric.prices, axis=1) - GATE)
+
+    def place(self, supports: Rows, num_data: int) -> list[int]:
+        """A site for each datum, with the data of each check close together."""
+        return list(self._placements(self._problem(supports, num_data))[0].tolist())
+
+    def best_tour(self, supports: Rows, num_data: int) -> Tour:
+        """A tour from sites of the planner's choice. Its `ends` come in the order of the data."""
+        problem = self._problem(supports, num_data)
+        return self._search(problem, self._placements(problem))
+
+    def tour_from(self, supports: Sequence[Support], occupied: Sequence[int]) -> Tour:
+        """A tour for checks whose data are on these sites already."""
+        number = {site: i for i, site in enumerate(occupied)}
+        problem = self._problem([[number[site] for site in sites] for sites in supports], len(occupied))
+        return self._search(problem, [np.array(occupied)])
+
+    def _problem(self, supports: Rows, num_data: int) -> Problem:
+        checks: list[list[int]] = [[] for _ in range(num_data)]
+        for check, support in enumerate(supports):
+            for datum in support:
+                checks[datum].append(check)
+        fabric = self._fabric
+        return Problem(
+            fabric.distance,
+            self._scatter,
+            fabric.prices,
+            np.ascontiguousarray(fabric.neighbours),
+            _padded(supports),
+            _padded(checks),
+            scratch=np.zeros((2, max(map(len, supports)) + 1), dtype=np.int64),
+            log=np.zeros((int(fabric.distance.max()) + 8, 3), dtype=np.int64),
+        )
+
+    def _placements(self, p: Problem) -> list[Ints]:
+        """The results of several runs of annealing, best first."""
+        size = len(p.checks)
+        central = np.argsort(p.distance.sum(axis=1), kind="stable")[:size]
+        steps = max(int(_STEPS_PER_DATUM * min(self._effort, 1)), 100) * size
+        heat = np.geomspace(_HOT * max(size / 72, 1) ** 0.3, _COLD, steps)
+        found = []
+        for _ in range(np.clip(_ANNEALS * 72 // size, 1, _ANNEALS)):
+            at = _position(p, self._rng.permutation(central))
+            dice, luck = self._rng.integers(1 << 62, size=steps), self._rng.exponential(size=steps)
+            _anneal(p, at, self._rent, dice, heat * luck)
+            found.append(at[walks.SITE, :size].astype(np.int64))
+
+        def energy(sites: Ints) -> float:
+            groups = (sites[row[row >= 0]] for row in p.supports)
+            return float(sum(p.scatter[np.ix_(g, g)].sum() for g in groups) / 2 + self._rent[sites].sum())
+
+        return sorted(found, key=energy)
+
+    def _search(self, p: Problem, starts: list[Ints]) -> Tour:
+        """Each further search gets less work, so that a program with many kinds of cycle still ends soon."""
+        self._searches += 1
+        meetings = int(np.count_nonzero(p.supports >= 0))
+        lines = self._effort * _WORK / (self._searches**1.5 * meetings * (len(p.distance) + 200))
+        starts = starts[: int(np.clip(round(lines / _MAX_WIDTH), 1, _MAX_TRIES))]
+        width = int(np.clip(lines / len(starts), 1, _MAX_WIDTH * max(self._effort, 1)))
+        found = []
+        for number, start in enumerate(starts, 1):
+            with progress(f"Routing, try {number} of {len(starts)}", meetings) as update:
+                found.append(_beam_search(p, start, meetings, width, update))
+        return _replay(p, min(found, key=lambda line: line.cost))
+
+
+def _padded(rows: Rows) -> Ints:
+    width = max(map(len, rows))
+    return np.array([[*row] + [-1] * (width - len(row)) for row in rows], dtype=np.int64)
 
 
 def _position(p: Problem, start: Ints) -> Positions:
@@ -56,7 +126,8 @@ def _position(p: Problem, start: Ints) -> Positions:
 
 
 @kernel
-def _anneal(p: Problem, at: Positions, dice: Ints, thresholds: Floats) -> None:
+def _anneal(p: Problem, at: Positions, rent: Floats, dice: Ints, thresholds: Floats) -> None:
+    """Exchange a datum with a site a short random walk away, or now and then with any site."""
     for i in range(len(dice)):
         u = v = wide(at[walks.SITE, dice[i] % len(p.checks)])
         roll = dice[i] // len(p.checks)
@@ -65,74 +136,43 @@ def _anneal(p: Problem, at: Positions, dice: Ints, thresholds: Floats) -> None:
             v, roll = step if step >= 0 else v, roll // p.neighbours.shape[1]
         if i % 6 == 5:
             v = roll % len(p.distance)
-        if u != v and drift(p, at, u, v) < thresholds[i]:
+        dearer = rent[v] - rent[u] if at[walks.HOLDS, v] == walks.EMPTY else 0.0
+        if u != v and drift(p, at, u, v) + dearer < thresholds[i]:
             exchange(at, u, v)
 
 
-def place(p: Problem, steps: int, rng: np.random.Generator, hot: float = 15, cold: float = 1.5) -> Ints:
-    central = np.argsort(p.distance.sum(axis=1), kind="stable")[: len(p.checks)]
-    at = _position(p, rng.permutation(central))
-    unit = int(p.scatter[p.distance == 4][0]) - int(p.scatter[p.distance == 3][0])
-    thresholds = np.geomspace(hot * unit, cold * unit, steps) * rng.exponential(size=steps)
-    _anneal(p, at, rng.integers(1 << 62, size=steps), thresholds)
-    return at[walks.SITE, : len(p.checks)].astype(np.int64)
-
-
-def beam_search(p: Problem, start: Ints, width: int, turn: int = 0) -> Found:
+def _beam_search(p: Problem, start: Ints, meetings: int, width: int, update: Update) -> _Line:
+    """Keep the best `width` positions after each meeting. All have made equal progress, so scores compare."""
     positions = np.repeat(_position(p, start)[None], width, axis=0)
     spare, count, history = positions.copy(), 1, []
     offered = np.empty((width * (walks.MAX_BIRTHS + 2), walks.MOVE_WIDTH), dtype=np.int64)
-    for step in range(np.count_nonzero(p.supports >= 0)):
-        moves = offered[: walks.propose(p, positions[:count], turn + step, offered)]
+    for turn in range(meetings):
+        moves = offered[: walks.propose(p, positions[:count], turn, offered)]
         walks.play(p, positions, spare, moves, False)
         moves = moves[np.argsort(moves[:, walks.RATING], kind="stable")[: 4 * width]]
         moves = moves[np.sort(np.unique(moves[:, walks.FINGERPRINT], return_index=True)[1])[:width]]
         walks.play(p, positions, spare, moves, True)
         positions, spare, count = spare, positions, len(moves)
-        history.append(moves[:, : walks.RATING].astype(np.int32))
-    totals = positions[:count, walks.TOTALS].astype(np.int64)
+        history.append(moves)
+        update(turn + 1, "")
+    totals = positions[:count, walks.TOTALS]
     costs = totals[:, walks.PRICE] + GATE * totals[:, walks.DEPTH]
-    best = index = int(costs.argmin())
-    line = np.zeros((len(history), walks.MOVE_WIDTH), dtype=np.int64)
-    for step in reversed(range(len(history))):
-        line[step, : walks.RATING] = history[step][index]
-        index = int(line[step, walks.PARENT])
-    return Found(int(costs[best]), start, line, totals[best, walks.PRICE] / 100, totals[best, walks.DEPTH])
+    index, chosen = int(costs.argmin()), []
+    for moves in reversed(history):
+        chosen.append(moves[index])
+        index = int(moves[index, walks.PARENT])
+    return _Line(int(costs.min()), start, np.array(chosen[::-1]))
 
 
-def _tour(p: Problem, found: Found) -> Tour:
-    """Play the moves again, and keep their log."""
-    at, after, log = _position(p, found.start)[None], _position(p, found.start)[None], []
-    found.moves[:, walks.PARENT] = 0
-    for move in found.moves:
+def _replay(p: Problem, line: _Line) -> Tour:
+    """Play the chosen moves again, and keep their log."""
+    at, after, log = _position(p, line.start)[None], _position(p, line.start)[None], []
+    line.moves[:, walks.PARENT] = 0
+    for move in line.moves:
         walks.play(p, at, after, move[None], True)
         log += p.log[1 : p.log[0, 0] + 1].tolist()
         at, after = after, at
-    start = found.start.tolist()
+    start = line.start.tolist()
     supports = tuple(tuple(sorted(start[d] for d in row if d >= 0)) for row in p.supports.tolist())
     ends = dict(zip(start, at[0, walks.SITE, : len(start)].tolist(), strict=True))
     return Tour(merge_meetings(log), supports, ends)
-
-
-class Planner:
-    def __init__(self, fabric: Fabric, seed: int, effort: float) -> None:
-        self.seed, self._fabric, self._effort = seed, fabric, effort
-        self._rng = np.random.default_rng(seed)
-
-    def _problem(self, rows: Sequence[Sequence[int]], num_data: int) -> Problem:
-        width = max(map(len, rows))
-        return make_problem(
-            self._fabric, np.array([[*row] + [-1] * (width - len(row)) for row in rows]), num_data
-        )
-
-    def place(self, rows: Sequence[Sequence[int]], num_data: int) -> list[int]:
-        return list(place(self._problem(rows, num_data), 3000 * num_data, self._rng).tolist())
-
-    def best_tour(self, rows: Sequence[Sequence[int]], num_data: int) -> Tour:
-        p = self._problem(rows, num_data)
-        return _tour(p, beam_search(p, place(p, 3000 * num_data, self._rng), max(1, int(200 * self._effort))))
-
-    def tour_from(self, supports: Sequence[Support], occupied: Sequence[int]) -> Tour:
-        number = {site: i for i, site in enumerate(occupied)}
-        p = self._problem([[number[site] for site in sites] for sites in supports], len(occupied))
-        return _tour(p, beam_search(p, np.array(occupied), max(1, int(20 * self._effort))))

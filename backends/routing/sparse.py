@@ -8,13 +8,16 @@ import rustworkx as rx
 
 from bbforge.backends.routing.fabric import Fabric
 from bbforge.backends.routing.lifting import Check, Lifter, Release, Rename, Round, lasting_qubits
+from bbforge.backends.routing.lowering import lower
 from bbforge.backends.routing.packing import Gate
 from bbforge.backends.routing.rewriting import Places, Stretch, stretches
 from bbforge.backends.routing.search import Planner
-from bbforge.backends.routing.tour import BORN, CROSS, MEET, READ, SWAP, Support, Tour
+from bbforge.backends.routing.tour import BORN, MOVE, SWAP, Support, Tour
 from bbforge.codes.arrays import Ints
 from bbforge.codes.code import PAULIS, Code
-from bbforge.compiler.ir import MEASURE, RESET, Circuit
+from bbforge.compiler.ir import Circuit
+
+_SWAP_TRIALS = 4
 
 _Task = tuple[frozenset[int], tuple[Support, ...]]
 
@@ -33,8 +36,6 @@ class SparseRouter:
         self._lifter = Lifter(lasting)
         self._tours: dict[_Task, Tour] = {}
         self._way_back: Tour | None = None
-        self._gates: list[Gate] = []
-        self._clean: set[int] = set()  # empty sites that this stretch has left in state 0
         self._renamed = False
 
         start = {qubit: self._site_of[place] for qubit, place in given.items() if place in self._site_of}
@@ -75,103 +76,70 @@ class SparseRouter:
         for check in (check for action in actions if isinstance(action, Round) for check in action.checks):
             for qubit in check.support:
                 mates[qubit] += check.support
+        gates = []
         for action in actions:
             if isinstance(action, Round):
-                self._measure(action.checks)
+                gates += self._measure(action.checks)
             elif isinstance(action, Rename):
                 self._site[action.new] = self._site.pop(action.old)
                 self._renamed = True
             elif isinstance(action, Release):
                 self._site.pop(action.qubit, None)
             else:
-                self._apply(action, mates.get(action.qubits[0], []))
-        return self._flush()
+                gates += self._apply(action, mates[action.qubits[0]])
+        return self._on_device(gates)
 
     def hold(self, qubits: Ints) -> list[Gate]:
-        for gate in self._lifter.hold(qubits.tolist()):
-            self._apply(gate, [])
-        return self._flush()
+        return self._on_device(g for reset in self._lifter.hold(qubits.tolist()) for g in self._apply(reset))
 
     def places(self) -> Places:
         return {qubit: self._qubits[site] for qubit, site in self._site.items()}
 
     def restore(self, places: Places) -> list[Gate]:
         goals = {site: self._site_of[places[qubit]] for qubit, site in self._site.items() if qubit in places}
-        if any(site != goal for site, goal in goals.items()):
-            self._exchange(rx.graph_token_swapper(self._fabric.graph, goals, 4, self._planner.seed, 1 << 30))
-        return self._flush()
+        if all(site == goal for site, goal in goals.items()):
+            return []
+        swaps = rx.graph_token_swapper(self._fabric.graph, goals, _SWAP_TRIALS, self._planner.seed)
+        return self._on_device(self._exchange(swaps))
 
     def state(self) -> object:
         return dict(self._site), dict(self._lifter.fresh)
 
-    def _flush(self) -> list[Gate]:
-        gates, self._gates, self._clean = self._gates, [], set()
-        return gates
+    def _on_device(self, gates: Iterable[Gate]) -> list[Gate]:
+        return [Gate(name, tuple(self._qubits[site] for site in sites), bits) for name, sites, bits in gates]
 
-    def _emit(self, name: str, *sites: int, bits: tuple[int, ...] = ()) -> None:
-        self._gates.append(Gate(name, tuple(self._qubits[site] for site in sites), bits))
-        self._clean.difference_update(sites)
-
-    def _move(self, u: int, v: int) -> None:
-        if v not in self._clean:
-            self._emit("R", v)
-        self._emit("CX", u, v)
-        self._emit("CX", v, u)
-        self._clean.add(u)
-
-    def _swap(self, u: int, v: int) -> None:
-        for pair in ((u, v), (v, u), (u, v)):
-            self._emit("CX", *pair)
-
-    def _exchange(self, pairs: Iterable[tuple[int, int]]) -> None:
+    def _exchange(self, pairs: Iterable[tuple[int, int]]) -> list[Gate]:
         holds = {site: qubit for qubit, site in self._site.items()}
+        events = []
         for u, v in pairs:
             moving = {there: holds.pop(here) for here, there in ((u, v), (v, u)) if here in holds}
-            if len(moving) == 2:
-                self._swap(u, v)
-            elif moving:
-                self._move(*((u, v) if v in moving else (v, u)))
+            if moving:
+                events.append(
+                    (SWAP, u, v) if len(moving) == 2 else (MOVE, u, v) if v in moving else (MOVE, v, u)
+                )
             holds |= moving
         self._site = {qubit: site for site, qubit in holds.items()}
+        return list(lower(events))
 
-    def _apply(self, gate: Gate, mates: Sequence[int]) -> None:
-        """Run one gate. A qubit that has no site yet gets its first one again, or one near its `mates`."""
-        qubit = gate.qubits[0]
+    def _apply(self, gate: Gate, mates: Sequence[int] = ()) -> list[Gate]:
+        """One gate. A qubit with no site takes its first, or if states have moved, one near `mates`."""
+        qubit, approach = gate.qubits[0], []
         if qubit not in self._site:
-            taken = set(self._site.values())
-            untouched = all(self._start.get(q) == site for q, site in self._site.items())
-            near = [] if untouched else [self._site[mate] for mate in mates if mate in self._site]
-            self._site[qubit] = self._fabric.nearest(near or [self._start[qubit]], taken)
+            unmoved = all(self._start[q] == site for q, site in self._site.items())
+            near = [] if unmoved else [self._site[mate] for mate in mates if mate in self._site]
+            self._site[qubit] = self._fabric.nearest(near or [self._start[qubit]], self._site.values())
         if gate.name == "CX":
-            path = self._fabric.path(*(self._site[q] for q in gate.qubits))
-            self._exchange(pairwise(path[:-1]))
-        self._emit(gate.name, *(self._site[q] for q in gate.qubits), bits=gate.bits)
+            approach = self._exchange(pairwise(self._fabric.path(*(self._site[q] for q in gate.qubits))[:-1]))
+        return [*approach, gate._replace(qubits=tuple(self._site[q] for q in gate.qubits))]
 
-    def _measure(self, checks: Sequence[Check]) -> None:
+    def _measure(self, checks: Sequence[Check]) -> list[Gate]:
         supports = [tuple(sorted(self._site[qubit] for qubit in check.support)) for check in checks]
         tour = self._tour(_task(self._site.values(), supports))
-        waiting = defaultdict(list)
+        on_sites = defaultdict(list)
         for check, support in zip(checks, supports, strict=True):
-            waiting[support].append(check)
-        check, newborn = checks[0], False
-        for kind, u, v in tour.events:
-            if kind == BORN:
-                check = waiting[tour.supports[v]].pop()
-                if u not in self._clean:
-                    self._emit(RESET[check.pauli], u)
-                elif check.pauli == "X":
-                    self._emit("H", u)
-            elif kind == READ:
-                self._emit(MEASURE[check.pauli], u, bits=(check.bit,))
-            elif kind in (MEET, CROSS):
-                control, target = (u, v) if check.pauli == "X" else (v, u)
-                if kind == CROSS and not newborn:  # on a newborn check this CNOT does nothing
-                    self._emit("CX", target, control)
-                self._emit("CX", control, target)
-            else:
-                (self._swap if kind == SWAP else self._move)(u, v)
-            newborn = kind == BORN
+            on_sites[support].append(check)
         self._site = {qubit: tour.ends[site] for qubit, site in self._site.items()}
+        return list(lower(tour.events, [on_sites[support].pop() for support in tour.supports]))
 
     def _tour(self, task: _Task) -> Tour:
         """The way back from the last tour if that does the task, or a known tour, or a new one."""

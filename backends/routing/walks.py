@@ -36,20 +36,14 @@ PARENT, WHICH, SLOT, CRADLE, FLIPS, RATING, FINGERPRINT, MOVE_WIDTH = range(8)
 MAX_BIRTHS = 96
 _FAR = 1 << 40
 
-
-class Weights(NamedTuple):
-    """How a position is scored, where a gate costs about 100. Tuned on heavy-hex and square lattices."""
-
-    tree: int = 230  # each step of the spanning tree that the walking check has ahead
-    branch: int = 40  # more for each step off that tree's longest path
-    spread: int = 140  # the mean distance between the nodes of that tree
-    depth: int = 100  # each layer that the circuit grows
-    late: int = 50
-    pace: int = 25
-    wait: int = 0  # each layer that a site waits for another
-    credit: int = 200  # percent of a check's scatter that its birth takes off the score
-    slack: int = 3  # how much farther than the nearest datum a check may aim
-    readout: int = 3  # layers from a measurement until its site is of use again
+# How a position is scored, where a gate costs about 100. Tuned on heavy-hex and square lattices.
+_TREE = 230  # each step of the spanning tree that the walking check has ahead
+_BRANCH = 40  # more for each step off that tree's longest path
+_SPREAD = 140  # the distances between all nodes of that tree, summed and divided by their number
+_LAYER = 100  # each layer by which the circuit grows
+_CREDIT = 2  # times a check's scatter comes off the score at its birth
+_SLACK = 3  # how much farther than the nearest datum a check may aim
+_READOUT = 3  # layers from a measurement until its site is of use again
 
 
 class Problem(NamedTuple):
@@ -65,7 +59,6 @@ class Problem(NamedTuple):
     neighbours: Ints
     supports: Ints
     checks: Ints
-    weights: Weights
     scratch: Ints
     log: Ints
 
@@ -86,7 +79,6 @@ def _ahead(p: Problem, at: Positions, here: int, just_met: int) -> int:
                 )
     # A reach holds the length of an edge, and below it 65535 less the tree distance to the edge's start.
     tree = pairs = longest = along = 0
-    latest = wide(at[CLOCK, here])
     for left in range(count, 0, -1):
         best = _FAR * 64
         for i in range(left):
@@ -96,16 +88,8 @@ def _ahead(p: Problem, at: Positions, here: int, just_met: int) -> int:
         i, edge = best & 31, best >> 21
         along = 65535 - (best >> 5 & 65535) + edge
         tree, longest, here = tree + edge, max(longest, along), sites[i]
-        latest = max(latest, at[CLOCK, here] - p.weights.pace * along // 10)
         sites[i], reach[i] = sites[left - 1], reach[left - 1]
-    w = p.weights
-    late = max(latest + w.pace * tree // 10 - at[TOTALS, DEPTH], 0)
-    return (
-        w.late * late
-        + w.tree * (tree - count)
-        + w.branch * (tree - longest)
-        + w.spread * pairs // (count + 1)
-    )
+    return _TREE * (tree - count) + _BRANCH * (tree - longest) + _SPREAD * pairs // (count + 1)
 
 
 @kernel
@@ -145,8 +129,7 @@ def _mix(a: int, b: int) -> int:
 def _toll(p: Problem, at: Positions, u: int, v: int, gates: int) -> int:
     """The score of so many gates between u and v, now."""
     late = max(at[CLOCK, u], at[CLOCK, v]) + gates - at[TOTALS, DEPTH]
-    waited = abs(at[CLOCK, u] - at[CLOCK, v])
-    return int(gates * p.prices[u, v] + p.weights.depth * max(late, 0) + p.weights.wait * waited)
+    return int(gates * p.prices[u, v] + _LAYER * max(late, 0))
 
 
 @kernel
@@ -215,14 +198,14 @@ def _give_birth(p: Problem, at: Positions, check: int, cradle: int, beside: int)
     _run(p, at, wide(BORN), cradle, check, wide(0))
     at[HOLDS, cradle], at[WAITING, check] = WALKER, 0
     at[TOTALS, CHECK], at[TOTALS, HERE], at[TOTALS, JUST_MET] = check, cradle, 0
-    at[TOTALS, HASH] ^= _mix(-2 - check, cradle - cradle)
+    at[TOTALS, HASH] ^= _mix(-2 - check, check)
     scatter = 0
     for slot in range(p.supports.shape[1]):
         if p.supports[check, slot] >= 0:
             at[TOTALS, TO_MEET] |= 1 << slot
             for other in range(slot):
                 scatter += p.scatter[at[SITE, p.supports[check, slot]], at[SITE, p.supports[check, other]]]
-    at[TOTALS, SCORE] -= scatter * p.weights.credit // 100
+    at[TOTALS, SCORE] -= scatter * _CREDIT
 
 
 @kernel
@@ -252,13 +235,13 @@ def play(p: Problem, before: Positions, after: Positions, moves: Ints, keep: boo
         if not at[TOTALS, TO_MEET]:
             _run(p, at, wide(READ), here, check, wide(0))
             at[HOLDS, here], at[TOTALS, JUST_MET] = EMPTY, 0
-            at[CLOCK, here] += p.weights.readout
+            at[CLOCK, here] += _READOUT
         moves[i, RATING] = at[TOTALS, SCORE] + _ahead(p, at, here, wide(at[TOTALS, JUST_MET]))
         moves[i, FINGERPRINT] = at[TOTALS, HASH] ^ _mix(wide(at[TOTALS, TO_MEET]), here)
 
 
 @kernel
-def _offer(moves: Ints, count: int, parent: int, check: int, slot: int, cradle: int, flips: bool) -> int:
+def _offer(moves: Ints, count: int, parent: int, check: int, slot: int, cradle: int, flips: int) -> int:
     """Add a move. At a check's first and last meeting it may also cross, which is free in one direction."""
     for flip in range(1 + flips):
         moves[count, PARENT], moves[count, WHICH], moves[count, SLOT] = parent, check, slot
@@ -281,8 +264,8 @@ def propose(p: Problem, positions: Positions, turn: int, moves: Ints) -> int:
                 gaps[slot] = gap if to_meet >> slot & 1 else _FAR
                 nearest = min(nearest, gaps[slot])
             for slot in range(p.supports.shape[1]):
-                if gaps[slot] <= nearest + p.weights.slack:
-                    count = _offer(moves, count, parent, check, slot, wide(-1), to_meet == 1 << slot)
+                if gaps[slot] <= nearest + _SLACK:
+                    count = _offer(moves, count, parent, check, slot, wide(-1), wide(to_meet == 1 << slot))
             continue
         first = count
         for anywhere in range(2):  # an empty site is fetched from afar only if none is at hand
@@ -299,5 +282,5 @@ def propose(p: Problem, positions: Positions, turn: int, moves: Ints) -> int:
                             if lateness < best:
                                 best, cradle = lateness, v
                     if cradle >= 0:
-                        count = _offer(moves, count, parent, check, slot, cradle, cradle >= 0)
+                        count = _offer(moves, count, parent, check, slot, cradle, wide(1))
     return int(count)
