@@ -5,7 +5,7 @@ FLOORS := codes layouts compiler backends simulation interface
 # relay-bp comes as a wheel or not at all: building it needs Rust.
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --only-binary relay-bp
 
-.PHONY: demo test test-slow lint bench clean
+.PHONY: demo test test-slow test-browser test-install lint bench reproduce clean
 
 demo: .venv/.product
 	$(BIN)/bbforge compile gross -o out/gross --noise paper:0.001 --emit all
@@ -15,6 +15,16 @@ test: .venv/.tests
 
 test-slow: .venv/.tests
 	$(BIN)/pytest -m slow
+
+# Needs Chromium, on PATH or named by CHROMIUM.
+test-browser: .venv/.tests
+	$(BIN)/pytest -m browser
+
+test-install: .venv/.tests
+	$(BIN)/pytest -m install -n 2
+
+reproduce: .venv/.product
+	$(BIN)/python benchmarks/reproduce.py
 
 # mypy cannot follow the folder mapping in pyproject.toml, so it reads the package as installed.
 lint: .venv/.tests

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from bbforge.describe import info as info
     from bbforge.error_rates import ErrorRates as ErrorRates
     from bbforge.floorplan import Floorplan as Floorplan
+    from bbforge.floorplan import check_chip as check_chip
     from bbforge.floorplan import layout as layout
+    from bbforge.layouts.chip.rules import ChipRules as ChipRules
     from bbforge.pipeline import compile as compile
     from bbforge.probes import ancilla_systems as ancilla_systems
     from bbforge.readout import Events as Events
@@ -37,6 +39,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "BBForgeWarning": "codes.errors",
+    "ChipRules": "layouts.chip.rules",
     "Code": "codes.code",
     "Compiled": "compiled",
     "Device": "backends.device",
@@ -50,6 +53,7 @@ _HOMES = {
     "all_schedules": "compiler.schedule",
     "ancilla_systems": "probes",
     "catalogue": "codes.catalogue",
+    "check_chip": "floorplan",
     "compile": "pipeline",
     "decode": "decoding",
     "detection_events": "readout",

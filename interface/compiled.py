@@ -156,7 +156,10 @@ class Compiled:
         return [
             ("Code", self.code),
             ("Program", textwrap.shorten(self.program, 200)),
-            *((gate.name, f"CNOT depth {gate.cnot_depth}") for gate in self._assembly.gates[:10]),
+            *(
+                (gate.name, f"CNOT depth {gate.cnot_depth}, lower bound {gate.depth_bound}")
+                for gate in self._assembly.gates[:10]
+            ),
             *(hardware_facts(self._ancilla) if self._ancilla else ()),
             ("Device", self.device),
             ("Gates", f"{two_qubit:,} two-qubit gates at depth {circuit.two_qubit_depth:,}"),
@@ -231,7 +234,11 @@ class Compiled:
             "gate_counts": circuit.gate_counts,
             **(self._deployment.manifest(self.device) if self._deployment else {}),
             "logical_gates": {
-                gate.name: {"cnot_depth": gate.cnot_depth, "action": gate.action}
+                gate.name: {
+                    "cnot_depth": gate.cnot_depth,
+                    "depth_bound": gate.depth_bound,
+                    "action": gate.action,
+                }
                 for gate in self._assembly.gates
             },
             "mapping": self.mapping,

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bbforge.backends.device import Device, own_device
 from bbforge.backends.noise import add_noise, parse_noise, require_figures
@@ -67,9 +68,17 @@ def compile(
         from bbforge.backends.deployment import deploy
 
         deployment = deploy(
-            code, circuit, needed, target, mapping=mapping, route=route, with_errors=model.model == "device"
+            code,
+            circuit,
+            needed,
+            target,
+            mapping=mapping,
+            route=route,
+            with_errors=model.model == "device",
+            outcomes=assembly.outcomes,
         )
         circuit, notes = deployment.circuit, notes + deployment.notes
+        assembly = replace(assembly, outcomes=deployment.outcomes)
     circuit = add_noise(circuit, model, target)
     for note in notes:
         warnings.warn(note, BBForgeWarning, stacklevel=2)
