@@ -22,7 +22,7 @@ MOVE = "MOVE"
 
 _MOST_HOPS = 4
 _MOST_DATA_FOR_DUALITY = 6_000
-_ROUTED = "This is the routed circuit that ships with bbforge, and that the program 'dual' compiles to."
+_ROUTED = "The routed circuit that ships with bbforge."
 _SWAPS = "Built at once from parallel swaps. Compiling the program 'dual' searches for a shallower circuit."
 
 Round = tuple[Op, ...]

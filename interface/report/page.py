@@ -41,7 +41,7 @@ def report_html(
         schedules: Those of the syndrome cycle. By default the code's default schedule.
         circuit: A circuit on the layout's own qubits. The slider gets each of its steps.
         gates: Shifts and the duality. Where either kind is absent, one that takes no search is shown.
-        facts: (name, value) rows for the first table.
+        facts: (name, value) rows for a table of their own.
         missing: Couplers that a device lacks. A row is two code qubits, then optionally their labels
             on the device.
     """
@@ -58,8 +58,8 @@ def report_html(
         "missing": differences(absent),
     }
     sections = [
-        facts_html("Result", facts) if facts else "",
         tables.missing_table(graph, missing) if missing else "",
+        facts_html("Result", facts) if facts else "",
         tables.parameter_tables(layout),
         tables.depth_table(every[:_MOST_FILMS], circuit),
         tables.left_out(every, len(shown)),
