@@ -16,7 +16,6 @@ import numpy as np
 import stim
 
 import bbforge
-from bbforge.simulation.decoders import sinter_decoders
 from bbforge.simulation.problem import decoding_problem, pack, unpack
 from bbforge.simulation.statistics import interval
 
@@ -65,7 +64,7 @@ def measure(name, circuit, shots):
     if name == PEER:
         decode = relay_bp(model)
     else:
-        decode = sinter_decoders()[name].compile_decoder_for_dem(dem=model).decode_shots_bit_packed
+        decode = bbforge.sinter_decoders()[name].compile_decoder_for_dem(dem=model).decode_shots_bit_packed
     decode(bit_packed_detection_event_data=sampler.sample(1, bit_packed=True))  # loads the machine code
     set_up = time.process_time() - start
     errors = seconds = 0

@@ -14,7 +14,6 @@ from pathlib import Path
 from scipy.optimize import brentq
 
 import bbforge
-from bbforge.simulating import simulate
 from bbforge.simulation.statistics import Fit
 
 # The paper's pseudo-threshold, and its fit: the circuit distance, c0, c1 and c2.
@@ -29,12 +28,12 @@ SHOWN = (0.003, 0.004, 0.005)
 # Code, decoder, further rates around the pseudo-threshold, and the most shots and errors at effort 1.
 RUNS = [
     ("bb72", "relay", (0.006, 0.007), 20_000, 300),
-    ("bb90", "relay", (0.006, 0.007), 15_000, 100),
-    ("bb108", "relay", (0.006, 0.007), 15_000, 100),
+    ("bb90", "relay", (0.006, 0.007, 0.008), 15_000, 100),
+    ("bb108", "relay", (0.006, 0.007, 0.008), 15_000, 100),
     ("gross", "relay", (0.006, 0.007, 0.008), 40_000, 50),
     ("bb288", "relay", (0.006, 0.007, 0.008), 250, 15),
     ("bb72", "bposd", (0.006, 0.007), 200, 15),
-    ("gross", "correlated", (0.007, 0.008, 0.009), 2_000, 25),
+    ("gross", "correlated", (0.008, 0.009, 0.01), 2_000, 25),
 ]
 GATES = {"none": "", "`shift x`": "shift x;", "`dual`": "dual;"}
 
@@ -129,12 +128,13 @@ def estimates(run):
 
 
 def sample(arguments, name, code, p, shots, errors, **options):
-    return simulate(
+    return bbforge.simulate(
         code,
         p,
         basis="XZ",
         max_shots=math.ceil(arguments.effort * shots),
         max_errors=math.ceil(arguments.effort * errors),
+        circuit_distance=PAPER[code][1],
         seed=2308,
         workers=arguments.workers,
         output=arguments.output / name,

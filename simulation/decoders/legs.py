@@ -1,4 +1,7 @@
-"""The legs of Relay-BP, dealt to lanes, and the best answer to each shot that they add up to."""
+"""The legs of Relay-BP, dealt to lanes, and the best answer to each shot that they add up to.
+
+numba's cache watches this file alone: touch it after changing min_sum.py or lanes.py.
+"""
 
 from typing import NamedTuple
 
@@ -34,7 +37,6 @@ class Answers(NamedTuple):
     faults: NDArray[np.uint64]  # a bit set
     residual: Bits  # the checks that `faults` leaves violated
     settled: Bools
-    work: Ints
 
 
 class Hints(NamedTuple):
@@ -105,7 +107,6 @@ def run_legs(
                 late = time[t] >= stage.solved_limit and not answers.residual[shot].any()
                 if settled or late or time[t] >= stage.limit:
                     answers.settled[shot] = settled
-                    answers.work[shot] += time[t] * team
                     _swap_hints(state, hints, shot, t * team, team)
                     shot_of[t], busy = -1, busy - 1
 

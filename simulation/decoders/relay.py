@@ -56,7 +56,6 @@ class Relay:
             faults=np.zeros((shots, -(-faults // 64)), dtype=np.uint64),
             residual=syndromes.copy(),
             settled=np.asarray(~syndromes.any(axis=1) & (self._priors <= 0.5).all()),
-            work=np.zeros(shots, dtype=np.int64),
         )
         for stage in self._stages:
             waiting = np.flatnonzero(~answers.settled)
