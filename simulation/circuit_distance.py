@@ -17,7 +17,7 @@ from bbforge.codes.lightest import lightest_logical
 from bbforge.codes.parity import Problem
 from bbforge.codes.progress import Update, progress
 from bbforge.simulation.problem import Sector, decoding_problem
-from bbforge.simulation.time_sum import TimeSum
+from bbforge.simulation.time_sum import MAX_SUMMED_QUBITS, TimeSum
 from bbforge.simulation.windows import Walker
 from bbforge.simulation.witness import Fault, is_undetected_logical_error, locate, replay
 
@@ -150,7 +150,7 @@ def circuit_distance(
     circuits = [circuits] if isinstance(circuits, stim.Circuit) else list(circuits)
     with progress("Circuit distance", 1) as update:
         search = _Search(_parts(circuits, seed), deadline, update)
-        if memory_of is not None:
+        if memory_of is not None and memory_of.n <= MAX_SUMMED_QUBITS:
             with suppress(TimeoutError):
                 search.prove_memory(memory_of)
         else:

@@ -6,7 +6,7 @@ affects only the speed, and the translations are used only if they prove to be s
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from itertools import islice
 from typing import Any
@@ -22,6 +22,9 @@ from bbforge.codes.parity import Problem, index_lists
 from bbforge.codes.progress import Update
 from bbforge.simulation.lifting import Faults, lift
 
+MAX_SUMMED_QUBITS = 2000
+"""The most data qubits. The summed problem is kept as a dense table."""
+
 _HASH_BITS = 20
 _MOST_PAIRED = 1000  # with more classes than this, the sums of two would fill the table
 
@@ -32,16 +35,8 @@ class Cores:
     def __init__(self, table: Bits, checks: int, orbits: Ints) -> None:
         self._checks, self._logicals, self._orbits = table[:checks], table[checks:], orbits
         self._batches: dict[int, list[tuple[float, Ints]]] = {}
-        keys = np.random.default_rng(0).integers(1 << _HASH_BITS, size=(checks, 1), dtype=np.uint32)
-        self.marks = np.bitwise_xor.reduce(self._checks * keys, axis=0)
-        paired = len(self.marks) <= _MOST_PAIRED
-        self.cost = np.full(1 << _HASH_BITS, 3 if paired else 2, dtype=np.uint8)
-        if paired:
-            self.cost[self.marks[:, None] ^ self.marks] = 2
-        self.cost[self.marks] = 1
-        self.cost[0] = 0
 
-    def of_weight(self, weight: int, deadline: float) -> Iterator[tuple[float, Ints]]:
+    def of_weight(self, weight: int, deadline: float) -> Generator[tuple[float, Ints], None, None]:
         """Batches of cores, each with the share of all that is then done."""
         batches = self._batches.setdefault(weight, [])
         yield from batches
@@ -70,6 +65,7 @@ class TimeSum:
         shared = {} if shared is None else shared
         key = np.packbits(table).tobytes() + orbits.tobytes()
         self._cores = shared[key] = shared.get(key) or Cores(table, group.size, orbits)
+        self._marks, self._cost = _hashes(table[: group.size])
         members = csr_array((np.ones(problem.size), (class_of, np.arange(problem.size))))
         self._faults = Faults(
             *index_lists(problem.checks),
@@ -81,22 +77,39 @@ class TimeSum:
             max(int(np.diff(matrix.indptr).max(initial=0)) for matrix in (problem.checks, members)),
         )
 
-    def find(self, weight: int, deadline: float = math.inf, update: Update | None = None) -> Ints | None:
-        """A solution of at most `weight` faults, or None if there is none. Raises TimeoutError."""
-        cores = self._cores
-        for size in range(1, weight + 1):
-            with closing(cores.of_weight(size, deadline)) as batches:  # type: ignore[type-var]
+    def find(
+        self, weight: int, deadline: float = math.inf, update: Update | None = None, *, hasty: bool = False
+    ) -> Ints | None:
+        """A solution of at most `weight` faults, or None if there is none. Raises TimeoutError.
+
+        `hasty` leaves out the cores of the full weight, which take nearly all the time. None is then no proof.
+        """
+        for size in range(1, weight + 1 - hasty):
+            with closing(self._cores.of_weight(size, deadline)) as batches:
                 for done, batch in batches:
                     while len(batch):
                         if time.monotonic() > deadline:
                             raise TimeoutError
-                        found, searched = lift(self._faults, cores.marks, cores.cost, batch, weight - size)
+                        found, searched = lift(self._faults, self._marks, self._cost, batch, weight - size)
                         if len(found):
                             return np.sort(found)
                         batch = batch[searched:]
                     if update and size == weight:
                         update(done, "")
         return None
+
+
+def _hashes(summed: Bits) -> tuple[Any, Bits]:
+    """A linear hash of each column, and for each hash a lower bound on how many columns sum to it."""
+    keys = np.random.default_rng(0).integers(1 << _HASH_BITS, size=(len(summed), 1), dtype=np.uint32)
+    marks = np.bitwise_xor.reduce(summed * keys, axis=0)
+    cost = np.full(1 << _HASH_BITS, 2, dtype=np.uint8)
+    if len(marks) <= _MOST_PAIRED:
+        cost[:] = 3
+        cost[marks[:, None] ^ marks] = 2
+    cost[marks] = 1
+    cost[0] = 0
+    return marks, cost
 
 
 def _distinct_columns(matrix: csr_array) -> tuple[Bits, Ints]:
