@@ -58,6 +58,12 @@ def backwards(schedule: Schedule) -> Schedule:
     return Schedule(schedule.x[::-1], schedule.z[::-1])
 
 
+def gate_order(schedule: Schedule) -> tuple[tuple[str, ...], tuple[bool, ...]]:
+    """The order of the gates on each qubit. Idle rounds add no fault that has an effect of its own."""
+    x, z = ({term: at for at, term in enumerate(row) if term} for row in (schedule.x, schedule.z))
+    return (*x, *z), tuple(x[a] < z[b] for a in x for b in z if a[0] != b[0])
+
+
 def images(schedules: Sequence[Schedule], symmetries: Iterable[Renaming]) -> Iterator[tuple[Schedule, ...]]:
     """What the code's `symmetries`, the duality and time reversal make of schedules that take turns."""
     for renaming in symmetries:

@@ -15,7 +15,7 @@ from itertools import count, product
 from bbforge.codes.code import Code
 from bbforge.codes.progress import progress
 from bbforge.compiler.schedule import Schedule
-from bbforge.compiler.schedule_symmetry import dual, renamed, renamings
+from bbforge.compiler.schedule_symmetry import dual, gate_order, renamed, renamings
 from bbforge.simulation.memory_faults import memory_faults
 from bbforge.simulation.time_sum import Cores, TimeSum
 from bbforge.simulation.windows import Walker
@@ -115,8 +115,8 @@ class Distances:
         """The X errors, and the Z errors as the X errors of the dual, each renamed to share the most work."""
         for turns in (bracket.turns, tuple(map(dual, bracket.turns))):
             alike = (tuple(renamed(schedule, renaming) for schedule in turns) for renaming in self._symmetries)
-            chosen = min(alike, key=lambda turns: (list(map(_hooks, turns)), list(map(_order, turns))))
-            key = (bracket.rounds, *map(_order, chosen))
+            chosen = min(alike, key=lambda turns: (list(map(_hooks, turns)), list(map(gate_order, turns))))
+            key = (bracket.rounds, *map(gate_order, chosen))
             yield self._x_errors.setdefault(key, self.bracket(chosen, bracket.rounds))
 
 
@@ -124,9 +124,3 @@ def _hooks(schedule: Schedule) -> list[list[str]]:
     """The sets of terms through which one error of an X check can spread, up to the check itself."""
     terms = [term for term in schedule.x if term]
     return sorted(min(sorted(terms[:cut]), sorted(terms[cut:])) for cut in range(2, len(terms) - 1))
-
-
-def _order(schedule: Schedule) -> tuple[tuple[str, ...], tuple[bool, ...]]:
-    """The order of the gates on each qubit. Idle rounds add no fault that has an effect of its own."""
-    x, z = ({term: at for at, term in enumerate(row) if term} for row in (schedule.x, schedule.z))
-    return (*x, *z), tuple(x[a] < z[b] for a in x for b in z if a[0] != b[0])
