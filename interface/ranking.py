@@ -115,7 +115,9 @@ class ScheduleRanking:
                 name = f"{place} (default)" if entry is self.default else place
                 rate = entry.rate
                 sampled = [f"{rate.errors:,}/{rate.shots:,}", _per_cycle(rate)] if rate else ["", ""] * raced
-                rows.append([name, entry.text, entry.equivalents, entry.cycle_rounds, entry._distance, *sampled])
+                rows.append(
+                    [name, entry.text, entry.equivalents, entry.cycle_rounds, entry._distance, *sampled]
+                )
         return header, rows
 
     def _facts(self) -> list[tuple[str, object]]:
@@ -125,7 +127,10 @@ class ScheduleRanking:
             ("Code", self.code),
             ("Searched", f"{searched:,} schedules of depth {single[0].schedules[0].depth}, by {self.by}"),
             ("Best", best.text),
-            ("Distance", f"{best._distance} in {self.rounds} cycles; the default has {self.default._distance}"),
+            (
+                "Distance",
+                f"{best._distance} in {self.rounds} cycles; the default has {self.default._distance}",
+            ),
         ]
         if self.fresh:
             facts.append(("Fresh shots", "\n".join(self._verdict(*self.fresh))))

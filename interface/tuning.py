@@ -114,7 +114,9 @@ def best_schedule(
         warnings.warn(note, BBForgeWarning, stacklevel=2)
 
     point = partial(_point, str(code), model.p or None, cycles)
-    entries = {e: _ranked(e, point(*c) if (c := outcome.counts.get(e.turns)) else None) for e in outcome.ranked}
+    entries = {
+        e: _ranked(e, point(*c) if (c := outcome.counts.get(e.turns)) else None) for e in outcome.ranked
+    }
     fresh = [point(*count) for count in outcome.fresh]
     return ScheduleRanking(
         code=code,

@@ -82,7 +82,9 @@ class Distances:
         """Try to lower the upper bound, unless it is at most `enough`."""
         bracket.visits += 1
         for half in self._halves(bracket):
-            walker = Walker(memory_faults(self._code, half.turns, half.rounds, "X"), self._seed + bracket.visits)
+            walker = Walker(
+                memory_faults(self._code, half.turns, half.rounds, "X"), self._seed + bracket.visits
+            )
             for _ in range(_WALKS):
                 walker.walk()
                 half.upper = half.upper if walker.best is None else min(half.upper, len(walker.best))
@@ -114,7 +116,9 @@ class Distances:
     def _halves(self, bracket: Bracket) -> Iterator[Bracket]:
         """The X errors, and the Z errors as the X errors of the dual, each renamed to share the most work."""
         for turns in (bracket.turns, tuple(map(dual, bracket.turns))):
-            alike = (tuple(renamed(schedule, renaming) for schedule in turns) for renaming in self._symmetries)
+            alike = (
+                tuple(renamed(schedule, renaming) for schedule in turns) for renaming in self._symmetries
+            )
             chosen = min(alike, key=lambda turns: (list(map(_hooks, turns)), list(map(gate_order, turns))))
             key = (bracket.rounds, *map(gate_order, chosen))
             yield self._x_errors.setdefault(key, self.bracket(chosen, bracket.rounds))
