@@ -38,10 +38,15 @@ def load_schedules(code: Code, source: ScheduleLike | None) -> tuple[Schedule, .
                 f"{len(code.a)} and {len(code.b)}. Leave the schedule out to get a shallowest one."
             )
         schedules = (PAPER,)
+    elif isinstance(source, str) and source.strip().lower() == "best":
+        from bbforge.compiler.best_schedules import shipped_schedule
+
+        schedules = (shipped_schedule(code),)
     elif isinstance(source, str) and not is_file(source) and re.search(r"(?i)\b[XZ]\s*+:\s*+[-AB]", source):
         schedules = parse_schedules(source)
     elif isinstance(source, str) and not is_file(source) and not re.search(r"[/\\.]", source):
-        raise InputError(f"{unknown('schedule', source, ['paper'])} Or give a file with the rows {_EXAMPLE}.")
+        mistake = unknown("schedule", source, ["paper", "best"])
+        raise InputError(f"{mistake} Or give a file with the rows {_EXAMPLE}.")
     elif isinstance(source, str | os.PathLike):
         schedules = parse_schedules(read_text(source, "schedule file"))
     elif isinstance(source, Sequence) and source and all(isinstance(s, Schedule) for s in source):

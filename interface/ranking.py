@@ -159,4 +159,4 @@ def _per_cycle(rate: Point) -> str:
 
 def _rate_summary(rate: Point | None) -> dict[str, Any] | None:
     keys = ("shots", "errors", "per_shot", "per_shot_interval", "per_cycle", "per_cycle_interval")
-    return rate and {key: getattr(rate, key) for key in keys}
+    return {key: getattr(rate, key) for key in keys} if rate else None

@@ -87,7 +87,7 @@ def best_schedule(
     options: dict[str, Any] = {"rounds": cycles, "basis": basis, "noise": noise, "route": route}
     if device is not None:
         device, limit = load_device(device), limit or _DEVICE_CANDIDATES
-    compiled = partial(_quiet_compile, code, device=device, mapping=mapping, **options)
+    compiled = partial(_quiet_compile, code, options | {"device": device, "mapping": mapping})
     if racing:
         notes += compiled(None).notes  # and whatever is wrong with the options shows before the search
 
@@ -132,7 +132,7 @@ def best_schedule(
     )
 
 
-def _quiet_compile(code: Code, turns: Turns | None, **options: Any) -> Compiled:
+def _quiet_compile(code: Code, options: dict[str, Any], turns: Turns | None) -> Compiled:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", BBForgeWarning)
         return compile(code, schedule=turns, **options)

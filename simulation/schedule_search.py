@@ -12,10 +12,9 @@ from bbforge.compiler.schedule import Schedule, all_schedules, default_schedule
 from bbforge.compiler.schedule_symmetry import classes, gate_order, images, renamings
 from bbforge.simulation.schedule_distances import Bracket, Distances, Turns
 
-MOST_SCHEDULES = 10_000
-"""Past this, as for weight 8, a seeded sample is searched."""
-
-MOST_PAIRS = 2_000
+_MOST_SCHEDULES = 10_000  # past this, as for weight 8, a seeded sample is searched
+_SAMPLE = 1_000
+_MOST_PAIRS = 2_000
 _QUICK_PROOF = 8
 
 
@@ -42,11 +41,12 @@ class Search:
 
     def __init__(self, code: Code, rounds: int, deadline: float, seed: int) -> None:
         self._code, self._rounds, self._distances = code, rounds, Distances(code, deadline, seed)
-        self._rng = Random(seed)
         schedules = list(all_schedules(code, staggered=False))
         self.total = len(schedules)
-        if self.total > MOST_SCHEDULES:
-            schedules = self._rng.sample(schedules, MOST_SCHEDULES // 10)
+        if self.total > _MOST_SCHEDULES:
+            schedules = Random(seed).sample(schedules, _SAMPLE)
+        # Each class is shown by a member whose X checks start late, as the paper's do, if it has one.
+        schedules.sort(key=lambda schedule: (schedule.x[0] is not None, schedule.z[-1] is not None))
         found = classes(code, [default_schedule(code), *schedules])
         self.entries = [self.entry([(schedule,) for schedule in members]) for members in found]
 
@@ -78,16 +78,16 @@ class Search:
         able = sorted((e for e in self.entries if single[e].lower > distance), key=lambda e: e.length)
         pairs = self._distinct_pairs(turns[0] for entry in able for turns in entry.members)
         complete = all(b.lower > distance or b.upper <= distance for b in single.values())
-        entries = [self.entry([pair]) for pair in pairs[:MOST_PAIRS]]
+        entries = [self.entry([pair]) for pair in pairs[:_MOST_PAIRS]]
         with progress("Alternating pairs", len(entries)) as update:
             for number, entry in enumerate(entries):
                 update(number, f"{number} of {len(entries)}")
                 self._distances.walk(entry.bracket, enough=distance)
         left = [entry for entry in entries if entry.bracket.upper > distance]
-        return left, complete and len(pairs) <= MOST_PAIRS
+        return left, complete and len(pairs) <= _MOST_PAIRS
 
     def _distinct_pairs(self, schedules: Iterable[Schedule]) -> list[Turns]:
-        """One pair of each class, up to one more than `MOST_PAIRS`."""
+        """One pair of each class, up to one more than `_MOST_PAIRS`."""
         distinct: dict[object, Schedule] = {}
         for schedule in schedules:
             distinct.setdefault(gate_order(schedule), schedule)
@@ -95,7 +95,7 @@ class Search:
         pairs: list[Turns] = []
         seen = set()
         for pair in product(distinct.values(), repeat=2):
-            if pair[0] != pair[1] and tuple(map(gate_order, pair)) not in seen and len(pairs) <= MOST_PAIRS:
+            if pair[0] != pair[1] and tuple(map(gate_order, pair)) not in seen and len(pairs) <= _MOST_PAIRS:
                 pairs.append(pair)
                 seen |= {tuple(map(gate_order, image)) for image in images(pair, symmetries)}
         return pairs

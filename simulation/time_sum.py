@@ -82,7 +82,7 @@ class TimeSum:
     ) -> Ints | None:
         """A solution of at most `weight` faults, or None if there is none. Raises TimeoutError.
 
-        `hasty` leaves out the cores of the full weight, which take nearly all the time. None is then no proof.
+        `hasty` skips the cores of the full weight, which take nearly all the time. None is then no proof.
         """
         for size in range(1, weight + 1 - hasty):
             with closing(self._cores.of_weight(size, deadline)) as batches:
