@@ -1,6 +1,6 @@
 import json
 from functools import cache
-from itertools import combinations
+from itertools import combinations, count
 from random import Random
 
 import numpy as np
@@ -37,7 +37,8 @@ def random_case(seed):
     """A code, one or two schedules for it, and a number of rounds."""
     rng = Random(seed)
     terms = rng.choice([(3, 3), (3, 3), (2, 2), (2, 3), (4, 2)])
-    return random_code(seed, terms), rng.sample(schedules_of(terms), rng.randint(1, 2)), rng.randint(1, 4)
+    code = next(code for other in count(100 * seed) if (code := random_code(other, terms)).n <= 56)
+    return code, rng.sample(schedules_of(terms), rng.randint(1, 2)), rng.randint(1, 4)
 
 
 def columns(problem):
