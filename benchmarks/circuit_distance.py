@@ -16,7 +16,6 @@ from bbforge.terminal import print_facts, print_table
 from bbforge.tuning import best_schedule
 
 NAMES = ("bb18", "bb72", "bb90", "bb108", "bb144")
-TIE_BREAK = {"noise": "paper:0.004", "shots": 20_000}
 
 
 def memory(code, schedule):
@@ -59,7 +58,7 @@ def measure():
 def ship(names):
     rows = {row["spec"]["name"]: row for row in json.loads(TABLE.read_text())["codes"]} if TABLE.exists() else {}
     for code in map(bbforge.load_code, names):
-        result, seconds = timed(best_schedule, code, time_limit=math.inf, workers=1, **TIE_BREAK)
+        result, seconds = timed(best_schedule, code, time_limit=math.inf)
         distances = {}
         for entry in result.ranking:
             key = (entry.lower, entry.cycle_rounds)
