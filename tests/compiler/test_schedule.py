@@ -1,15 +1,18 @@
-from itertools import product
+from itertools import permutations, product
 from random import Random
 
+import networkx as nx
 import pytest
 import stim
 
-from bbforge import InputError, Schedule, all_schedules, load_code
+from bbforge import Code, InputError, Schedule, all_schedules, load_code
 from bbforge.backends.emit.stim_text import to_stim
+from bbforge.compiler import best_schedules
 from bbforge.compiler.assemble import assemble
 from bbforge.compiler.program import Cycles, Measure, Prepare
 from bbforge.compiler.schedule import PAPER, check_schedule, default_schedule
 from bbforge.compiler.schedule_file import load_schedules
+from bbforge.compiler.schedule_symmetry import classes, renamed, renamings
 from bbforge.layouts.torus import grid_layout
 from tests.support import pauli, quiet_compile, random_code
 
@@ -136,6 +139,7 @@ def test_schedule_files(tmp_path, text):
         ("X: - A2 B2 B1 B3 A1 A3", "1 X rows and 0 Z rows"),
         ("X: - A2 C2", "Cannot read 'C2' in line 1"),
         ("papre", "Did you mean paper"),
+        ("bets", "Did you mean best"),
     ],
 )
 def test_invalid_schedules_are_refused(text, message):
@@ -152,3 +156,76 @@ def test_schedules_can_alternate(rounds):
         "C" if op.name == "CX" else "." for op in circuit.flattened() if op.name in ("CX", "TICK")
     )
     assert layers.count("C.") == 7 * ((rounds + 1) // 2) + 12 * (rounds // 2)
+
+
+def labelled_graph(code, label):
+    """The Tanner graph, with each edge labelled by its check type and by `label` of its term."""
+    graph = nx.Graph()
+    for letter, term in product("XZ", code.terms):
+        graph.add_edges_from(code.edges(letter, term).tolist(), label=(letter, label(letter, term)))
+    return graph
+
+
+def alike(first, second):
+    """Whether the labels lead round both graphs alike, from an L qubit and from an L or an R qubit."""
+
+    def walk(graph, start):
+        numbers, queue, seen = {start: 0}, [start], []
+        for node in queue:
+            for label, other in sorted((edge["label"], other) for other, edge in graph[node].items()):
+                queue += [other] * (other not in numbers)
+                seen.append((label, numbers.setdefault(other, len(numbers))))
+        return seen
+
+    return walk(first, 0) in (walk(second, start) for start in (0, len(second) // 4))
+
+
+@pytest.mark.parametrize("code", [load_code("bb72"), *(random_code(s, (3, 3)) for s in range(6))], ids=repr)
+def test_renamings_are_the_symmetries_of_the_labelled_graph(code):
+    names = list(code.terms)
+    a, b = names[:3], names[3:]
+    orders = [x + y for rows in ((a, b), (b, a)) for x, y in product(*map(permutations, rows))]
+    plain = labelled_graph(code, lambda letter, term: names.index(term))
+    expected = {
+        order for order in orders if alike(plain, labelled_graph(code, lambda _, t, o=order: o.index(t)))
+    }
+    assert {tuple(renaming.values()) for renaming in renamings(code, code)} == expected
+
+
+def test_classes_hold_each_valid_schedule_once():
+    schedules = list(all_schedules(GROSS, staggered=False))
+    found = classes(GROSS, schedules)
+    assert len(schedules) == sum(map(len, found)) == 8496 and len(found) == 1170
+    for renaming in renamings(GROSS, GROSS):
+        assert {renamed(schedule, renaming) for schedule in found[7]} == set(found[7])
+
+
+@pytest.mark.parametrize(
+    "twin",
+    [
+        Code(12, 6, "y^2 + x^3 + y", "x + x^2 + y^3"),
+        Code(6, 12, "x^3 + y + y^2", "y^3 + x + x^2"),
+        Code(12, 6, "1 + y + x^3*y^-1", "1 + x + x^-1*y^3"),
+    ],
+    ids=repr,
+)
+def test_the_best_schedule_follows_the_polynomials(twin):
+    def timed_graph(code):
+        (schedule,) = load_schedules(code, " Best ")
+        return labelled_graph(code, lambda letter, term: schedule.row(letter).index(term))
+
+    assert alike(timed_graph(GROSS), timed_graph(twin))
+    assert not alike(timed_graph(GROSS), labelled_graph(twin, lambda p, term: PAPER.row(p).index(term)))
+
+
+def test_a_code_without_a_best_schedule_is_sent_to_the_search():
+    with pytest.raises(InputError, match=r'bbforge schedule "l=12, m=12'):
+        load_schedules(Code(**load_code("bb288").spec | {"name": "bb144"}), "best")
+
+
+@pytest.mark.parametrize(("old", "new"), [('"A1"', '"A2"'), ('"spec"', '"code"')])
+def test_a_damaged_table_is_refused(tmp_path, monkeypatch, old, new):
+    (tmp_path / "table.json").write_text(best_schedules.TABLE.read_text().replace(old, new, 1))
+    monkeypatch.setattr(best_schedules, "TABLE", tmp_path / "table.json")
+    with pytest.raises(InputError, match="damaged"):
+        load_schedules(GROSS, "best")
