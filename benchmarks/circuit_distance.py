@@ -43,7 +43,9 @@ def stim_search(circuits):
 
 def measure():
     small = bbforge.load_code("bb18")
-    circuit_distance(memory(bbforge.load_code("bb72"), "paper"), memory_of=bbforge.load_code("bb72"))  # compiles
+    circuit_distance(
+        memory(bbforge.load_code("bb72"), "paper"), memory_of=bbforge.load_code("bb72")
+    )  # compiles
     rows = []
     for code in map(bbforge.load_code, NAMES):
         for schedule in ("paper", "best"):
@@ -56,14 +58,18 @@ def measure():
 
 
 def ship(names):
-    rows = {row["spec"]["name"]: row for row in json.loads(TABLE.read_text())["codes"]} if TABLE.exists() else {}
+    rows = (
+        {row["spec"]["name"]: row for row in json.loads(TABLE.read_text())["codes"]} if TABLE.exists() else {}
+    )
     for code in map(bbforge.load_code, names):
         result, seconds = timed(best_schedule, code, time_limit=math.inf)
         distances = {}
         for entry in result.ranking:
             key = (entry.lower, entry.cycle_rounds)
             distances[key] = distances.get(key, 0) + entry.equivalents
-        census = ", ".join(f"{count} of d = {d} in {length} rounds" for (d, length), count in distances.items())
+        census = ", ".join(
+            f"{count} of d = {d} in {length} rounds" for (d, length), count in distances.items()
+        )
         print_facts([*result._facts(), ("Census", census), ("CPU", f"{seconds:.0f} s\n")])
         (best,) = result.schedules
         rows[code.name] = {"spec": code.spec, "distance": result.ranking[0].lower, "x": best.x, "z": best.z}

@@ -60,7 +60,9 @@ def check_witness(result):
         measurements=record, separate_observables=True
     )
     assert observables.any() and not detectors.any()
-    certain = [op for op in replayed if op.name == "E" or (op.num_measurements and op.gate_args_copy() == [1])]
+    certain = [
+        op for op in replayed if op.name == "E" or (op.num_measurements and op.gate_args_copy() == [1])
+    ]
     assert sum(1 if op.name == "E" else op.num_measurements for op in certain) == result.upper
     assert json.loads(json.dumps(result.witness)) == list(result.witness)
 
@@ -117,7 +119,9 @@ def test_a_symmetry_that_does_not_hold_is_not_used(translation):
     assert len(climb(TimeSum(planted, code.group))) == len(found) - 2
 
 
-@pytest.mark.parametrize("code", [load_code("bb18"), TORIC, DISCONNECTED], ids=str)
+@pytest.mark.parametrize(
+    "code", [load_code("bb18"), TORIC, pytest.param(DISCONNECTED, marks=pytest.mark.slow)], ids=str
+)
 def test_stims_exhaustive_search_agrees(code):
     circuits = memory(code, rounds=2)
     result = circuit_distance(circuits, memory_of=code)
@@ -143,7 +147,9 @@ def test_an_integer_program_agrees(seed):
         matrix = block_array([[parities, -2 * eye_array(rows)]])
         cost, odd = np.append(np.ones(problem.num_faults), np.zeros(rows)), np.arange(rows) == rows - 1
         limits = Bounds(0, np.where(cost, 1, 4))
-        weights.append(milp(cost, integrality=1, bounds=limits, constraints=LinearConstraint(matrix, odd, odd)).fun)
+        weights.append(
+            milp(cost, integrality=1, bounds=limits, constraints=LinearConstraint(matrix, odd, odd)).fun
+        )
     assert circuit_distance(circuit, memory_of=code).lower == round(min(weights))
 
 

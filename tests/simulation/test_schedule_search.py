@@ -36,7 +36,7 @@ def test_every_schedule_has_the_distance_of_its_class():
             assert distance_by_stim_model(code, turns, 2) == distance == entry.bracket.upper
 
 
-@pytest.mark.parametrize("terms", [(2, 2), (2, 3)])
+@pytest.mark.parametrize("terms", [(2, 2), pytest.param((2, 3), marks=pytest.mark.slow)])
 def test_other_weights_are_ranked_like_one_by_one(terms):
     code = random_code(9, terms)
     result = best_schedule(code, rounds=2)
@@ -74,7 +74,14 @@ def test_the_race_finds_the_schedule_with_less_noise():
 
 
 def test_ranking_by_error_repeats_and_gives_intervals():
-    options = {"by": "error", "noise": "paper:0.01", "rounds": 2, "shots": 600, "workers": 1, "alternate": True}
+    options = {
+        "by": "error",
+        "noise": "paper:0.01",
+        "rounds": 2,
+        "shots": 600,
+        "workers": 1,
+        "alternate": True,
+    }
     result = best_schedule(TORIC, **options)
     assert result.summary() == best_schedule(TORIC, **options).summary()
     assert any(len(entry.schedules) == 2 and entry.rate for entry in result.ranking)
@@ -89,6 +96,7 @@ def test_a_race_without_errors_keeps_the_default_and_says_so():
     assert result.ranking[0] is result.default and result.ratio_interval is None
 
 
+@pytest.mark.filterwarnings("ignore::bbforge.BBForgeWarning")
 def test_on_a_device_equivalent_schedules_run_apart():
     options = {"noise": "paper:0.002", "rounds": 1, "basis": "Z", "shots": 200, "workers": 1, "candidates": 3}
     result = best_schedule(TORIC, by="error", device="grid:6x6", route=True, **options)
