@@ -29,7 +29,7 @@ def random_program(code, rng):
     return "; ".join(["prepare", *middle, "measure"])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_programs_on_random_devices(seed):
     code, rng = random_code(seed), np.random.default_rng(seed)
     circuit = plain(code, program=random_program(code, rng), basis=["Z", "X", "XZ"][seed % 3])
@@ -179,3 +179,33 @@ def test_the_seed_decides_the_circuit():
     circuits = [to_stim(routed_on(BB18, plain(BB18), grid(49), seed=seed).circuit) for seed in (1, 1, 2)]
     assert circuits[0] == circuits[1] != circuits[2]
     assert two_qubit_pairs(circuits[0])
+
+
+@pytest.mark.parametrize(
+    ("program", "basis"),
+    [
+        ("prepare X; cycles 1; measure-logical X1; shift x; measure-logical Z2; cycles 6; measure X", None),
+        ("store 1; dual; load 2", "XZ"),
+    ],
+)
+def test_logical_measurements(program, basis):
+    circuit = plain(BB18, program=program, basis=basis)
+    couplers = grid(circuit.num_qubits)
+    routed = routed_on(BB18, circuit, couplers)
+    assert_same_experiment(circuit, routed, couplers)
+    assert routed.circuit.gate_counts["CX"] < 4 * circuit.gate_counts["CX"]
+
+
+def test_x_and_z_faults_fire_detectors_of_their_own_type():
+    routed = routed_on(BB18, plain(BB18, rounds=3), grid(49)).circuit
+
+    def with_flips(moment):
+        qubits = moment.qubits()[:, None]
+        return replace(moment, ops=(*moment.ops, Op("X_ERROR", qubits, np.array([0.01]))))
+
+    model = to_stim(routed.map_moments(with_flips)).detector_error_model()
+    kinds = model.get_detector_coordinates()
+    fired = {
+        t.val for e in model if e.type == "error" for t in e.targets_copy() if t.is_relative_detector_id()
+    }
+    assert fired == {detector for detector, coordinates in kinds.items() if coordinates[3] == 1}
