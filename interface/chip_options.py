@@ -1,9 +1,12 @@
 """What `layout --chip` and `check` share: options for the spacing rules, and a chip's metrics in words."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import click
+
+from bbforge.layouts.chip.rules import ChipRules
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -30,8 +33,10 @@ def rule_options(default: str = "") -> Callable[[_Command], _Command]:
     return decorate
 
 
-def given_rules(options: Mapping[str, str | None]) -> dict[str, str] | None:
-    return {name: value for name, value in options.items() if value is not None} or None
+def take_rules(options: dict[str, Any]) -> dict[str, str] | None:
+    """Remove the rules from a command's options, and return those that were given."""
+    rules = {field.name: options.pop(field.name) for field in fields(ChipRules)}
+    return {name: value for name, value in rules.items() if value is not None} or None
 
 
 def chip_facts(metrics: Mapping[str, Any]) -> list[tuple[str, object]]:

@@ -1,6 +1,6 @@
 """`layout`: a code's layers, torus and device, and the files that show them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from bbforge.layouts.grid import Grid
 from bbforge.layouts.layers import Layer
 from bbforge.layouts.layout import Layout, make_layout
 from bbforge.output import LAYOUT, Content, write_folder
+from bbforge.probes import equipped, hardware_summary
 
 if TYPE_CHECKING:
     import networkx
@@ -44,6 +45,7 @@ class Floorplan:
     _layout: Layout
     chip: Chip | None = None
     flat: "FlatPlacement | None" = None
+    _ancilla: Mapping[str, Any] | None = None
 
     @property
     def layers(self) -> tuple[Layer, ...]:
@@ -60,8 +62,10 @@ class Floorplan:
         return self._layout.toric_layouts
 
     def summary(self) -> dict[str, Any]:
-        """The parameters of the layers and grids, and of any chip or flat placement, as JSON values."""
-        return self._layout.summary() | self._metrics()
+        """The parameters of the layers and grids, and of any chip, placement or ancillas, as JSON values."""
+        return (
+            self._layout.summary() | self._metrics() | ({"ancilla": self._ancilla} if self._ancilla else {})
+        )
 
     def _metrics(self) -> dict[str, Any]:
         return {name: part.metrics for name, part in (("chip", self.chip), ("flat", self.flat)) if part}
@@ -127,30 +131,44 @@ def layout(
     rules: Rules = None,
     effort: float | str | None = None,
     seed: int | None = None,
+    ancilla: str | None = None,
+    probes: str | Sequence[str] | None = None,
+    ancilla_layers: int | None = None,
 ) -> Floorplan:
-    """Lay a code out. `split` says which terms go into which layer; by default as in the paper.
+    """Lay a code out.
 
-    `chip` also routes every layer without crossings over one set of qubit positions, under `rules`, and
-    chooses the split if none is given. `flat` instead places the qubits for straight couplers that may cross.
-    Both are searches, whose work grows with `effort` (default 1), and whose result depends on `seed` (default
-    0).
+    Args:
+        split: Which terms go into which layer. By default as in the paper, or with `chip` the best found.
+        chip: Also route every layer, without crossings, over one set of qubit positions.
+        flat: Instead place the qubits for straight couplers that may cross.
+        rules: The chip's spacing rules, or those that differ from the defaults, such as {"keepout": 0.2}.
+        effort: Scales the work of the search for a chip or flat placement. By default 1.
+        seed: Another seed gives another search. By default 0.
+        ancilla: Add ancilla systems for logical measurement, "gauged" or "layered".
+        probes: The operators that get an ancilla system, such as "X1,Z1".
+        ancilla_layers: The odd number of layers of a layered system.
     """
     code = load_code(code)
     if chip and flat:
         raise InputError("A device has one set of positions. Choose --chip or --flat, not both.")
     if rules is not None and not chip:
         raise InputError("Spacing rules apply to a routed chip. Add --chip, or chip=True in Python.")
-    plan = make_layout(code, split)
     if not (chip or flat):
         if effort is not None or seed is not None:
             raise InputError("Effort and seed apply to a search. Add --chip or --flat, or leave them out.")
-        return Floorplan(code, own_device(plan), plan)
+        plan, hardware = equipped(code, split, (), ancilla, probes, ancilla_layers)
+        return Floorplan(
+            code, own_device(plan), plan, _ancilla=hardware_summary(plan, hardware) if hardware else None
+        )
+    if (ancilla, probes, ancilla_layers) != (None, None, None):
+        raise InputError("--chip and --flat place the code's own qubits only. Leave out the ancilla options.")
 
     effort = parse_length("effort", 1 if effort is None else effort, *_EFFORTS)
     seed = whole_number("seed", 0 if seed is None else seed, 0, 2**63 - 1)
     if flat:
         from bbforge.layouts.flat import place_flat
 
+        plan = make_layout(code, split)
         placed, device = place_flat(code, effort=effort, seed=seed), own_device(plan)
         lengths = placed.lengths_of(device.couplers).round(DECIMALS)
         device = replace(device, coordinates=placed.positions.astype(float), lengths=lengths)

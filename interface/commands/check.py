@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from bbforge.chip_options import chip_facts, given_rules, rule_options
+from bbforge.chip_options import chip_facts, rule_options, take_rules
 from bbforge.floorplan import check_chip
 from bbforge.terminal import NEGATIVE, json_option, print_facts, print_json
 
@@ -22,7 +22,7 @@ def command(chip: str, as_json: bool, **rules: str | None) -> None:
     Example:
       bbforge check out/chip.json --wire-spacing 1/40
     """
-    outcome = check_chip(chip, rules=given_rules(rules))
+    outcome = check_chip(chip, rules=take_rules(rules))
     if as_json:
         print_json(outcome.to_dict())
     else:

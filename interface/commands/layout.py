@@ -1,13 +1,17 @@
 """bbforge layout."""
 
+from typing import Any
+
 import click
 
 import bbforge
-from bbforge.chip_options import chip_facts, given_rules, rule_options
+from bbforge.chip_options import chip_facts, rule_options, take_rules
 from bbforge.codes.errors import InputError
 from bbforge.describe import layout_facts
 from bbforge.layouts.chip.chip import DISCLAIMER
 from bbforge.layouts.chip.gds import DEFAULT_PITCH, parse_pitch, require_gdstk
+from bbforge.options import ancilla_options
+from bbforge.probes import hardware_facts
 from bbforge.terminal import json_option, print_facts, print_json, written
 
 
@@ -28,20 +32,9 @@ from bbforge.terminal import json_option, print_facts, print_json, written
 @click.option(
     "--pitch", metavar="MICROMETRES", help="The qubit pitch in GDSII; implies --gds.  [default: 1000]"
 )
+@ancilla_options
 @json_option
-def command(
-    code: str,
-    output: str,
-    split: str | None,
-    chip: bool,
-    flat: bool,
-    effort: str | None,
-    seed: int | None,
-    gds: bool,
-    pitch: str | None,
-    as_json: bool,
-    **rules: str | None,
-) -> None:
+def command(code: str, output: str, gds: bool, pitch: str | None, as_json: bool, **options: Any) -> None:
     """Draw the planar layers and the torus of CODE, and write its device and a report.
 
     With --chip, also place the qubits and route every coupler as a wire in its own layer. The result is a
@@ -54,21 +47,22 @@ def command(
     """
     gds_pitch = None
     if gds or pitch is not None:  # refuse before the search, and not after it
-        if not chip:
+        if not options["chip"]:
             raise InputError("GDSII needs a routed chip. Add --chip.")
         require_gdstk()
         gds_pitch = parse_pitch(DEFAULT_PITCH if pitch is None else pitch)
-    plan = bbforge.layout(
-        code, split=split, chip=chip, flat=flat, rules=given_rules(rules), effort=effort, seed=seed
-    )
+    rules = take_rules(options)
+    plan = bbforge.layout(code, rules=rules, **options)
     paths, summary = plan.write(output, gds_pitch=gds_pitch), plan.summary()
     if as_json:
         print_json(summary | {"files": [path.name for path in paths]})
         return
     facts = [("Code", plan.code), *layout_facts(summary)]
+    if "ancilla" in summary:
+        facts += hardware_facts(summary["ancilla"])
     if plan.chip:
-        facts += [("Chip", f"split {plan.chip.split}; the rule check passed. {DISCLAIMER}")]
-        facts += chip_facts(plan.chip.metrics)
+        facts += [("Chip", f"split {plan.chip.split}; the rule check passed")]
+        facts += [*chip_facts(plan.chip.metrics), ("Note", DISCLAIMER)]
     if plan.flat:
         text = "longest coupler {max_length:.2f}, mean {mean_length:.2f} qubit pitches, on {columns} x {rows}"
         facts.append(("Flat", text.format(**plan.flat.metrics)))

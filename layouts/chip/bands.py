@@ -18,14 +18,15 @@ from bbforge.layouts.assignment import assign, rectangle, shares_by_rank
 from bbforge.layouts.chip.lattice import COLUMN_WIDTH, EMPTY, Lattice
 from bbforge.layouts.chip.maze import has_wheels, lay_afresh, wire_groups
 from bbforge.layouts.chip.sketch import Sketch
-from bbforge.layouts.chip.sweeps import Sweep, anneal, plain_genes, sweep_of
+from bbforge.layouts.chip.sweeps import Scale, Sweep, anneal, plain_genes, sweep_of
 from bbforge.layouts.chip.weaving import weave
 from bbforge.layouts.folding import foldings, tanner_edges
 from bbforge.layouts.layers import Layer
 from bbforge.layouts.layout import Layout
 
-_REORDER = 0.2
-_MARGIN = 0.25
+_REORDER = 0.3  # the share of trials that reorder the wheels across
+_MARGIN = 0.25  # how far a wire clears a qubit, in bands or in pitches
+_STRAIN = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +106,10 @@ def _along(layer: Layer, across: Layer, work: float, rng: np.random.Generator) -
     kinds, kind_of = np.unique(wheel_of[rings], axis=0, return_inverse=True)
     genes, places = plain_genes(kinds), rng.permutation(count) / count
     steps = 2 + int(work / (kinds[0].size * (1 + _REORDER * (len(kinds) - 1)) + 10))
-    heats = np.geomspace(0.8, 0.3 / count, steps)
-    length = anneal(kinds, genes, places, _REORDER, _MARGIN / count, 1 / len(wheel_of), heats, rng)
+    heats = np.geomspace(2, 0.3 / count, steps)
+    length = anneal(
+        kinds, genes, places, _REORDER, Scale(_MARGIN / count, 1 / len(wheel_of), _STRAIN), heats, rng
+    )
     return Bands(rings, genes[kind_of], length / len(kinds) * len(rings)), places
 
 
@@ -123,5 +126,5 @@ def _in_order(bands: Bands, places: Floats, component: Ints) -> Bands:
 def _fitted(bands: Bands, places: Floats, work: float, rng: np.random.Generator) -> Bands:
     genes, pitch = bands.genes.copy(), len(places) ** -0.5
     heats = np.geomspace(2 * pitch, 0.1 * pitch, 2 + int(work / (bands.rings[0].size + 10)))
-    length = anneal(bands.rings, genes, places, 0.0, _MARGIN * pitch, pitch**2, heats, rng)
+    length = anneal(bands.rings, genes, places, 0.0, Scale(_MARGIN * pitch, pitch**2, _STRAIN), heats, rng)
     return replace(bands, genes=genes, length=length)

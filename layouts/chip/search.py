@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from math import sqrt
+from math import ceil, sqrt
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from bbforge.layouts.chip.bands import banded_sketch, folded_sketch
 from bbforge.layouts.chip.check import check_rules
 from bbforge.layouts.chip.chip import Chip
 from bbforge.layouts.chip.lattice import COLUMN_WIDTH
+from bbforge.layouts.chip.levelling import levelled, score
 from bbforge.layouts.chip.maze import has_wheels, lay_again, wire_groups
 from bbforge.layouts.chip.rules import ChipRules
 from bbforge.layouts.chip.sketch import Sketch, draw, spread
@@ -27,13 +28,13 @@ from bbforge.layouts.layout import Layout, make_layout
 
 MAX_CROSSINGS = 2_000_000
 
-_LONGEST_SHARE = 1 / 20  # the search minimises the mean wire plus this share of the longest
 _MOST_SPLITS = 18
 _CLOSE = 1.12  # a start stays in the search while it is within this factor of the best
-_TRIALS, _FINALISTS = 12, 3
+_TRIALS, _TRIALS_A_FINALIST = 12, 4
 _SURVEY = 0.3  # the share of a trial's work that each start gets at first
 # At effort 1 and 288 qubits: the work of a trial's sweeps, and the swaps offered to a trial and a finalist.
-_SWEEP_WORK, _SHORT_SWAPS, _LONG_SWAPS = 1.6e7, 1.5e5, 1.5e6
+_SWEEP_WORK, _SHORT_SWAPS, _LONG_SWAPS = 1.6e7, 1.5e5, 8e5
+_LEVELLINGS = 16
 _ENLARGEMENTS = (1, 1.02, 1.1, 1.3, 2, 4, 16)
 
 
@@ -65,11 +66,12 @@ def route_chip(
     # Effort buys both more trials and longer ones. A large code gets longer trials, and fewer.
     size, rng, gauge = code.n / 144, np.random.default_rng(seed), Gauge.of(rules)
     trials = max(1, round(_TRIALS * sqrt(effort / max(size, 1))))
+    kept = ceil(trials / _TRIALS_A_FINALIST)
     room = max(int((COLUMN_WIDTH * rules.qubit_spacing - gauge.clear) / gauge.spacing) - 2, 4)
     search = _Search(min(effort, sqrt(effort)) * min(size, sqrt(size)), room, rng)
     starts = _starts(code, split, effort, rng)
 
-    with progress("Routing the chip", len(starts) + trials + _FINALISTS + 1) as update:
+    with progress("Routing the chip", len(starts) + trials + kept + 1) as update:
         field, finalists = [], []
         for start, share in _turns(starts, trials):
             sketch = start.method(start.layout, share * search.work * _SWEEP_WORK, room, rng)
@@ -77,11 +79,16 @@ def route_chip(
             field.append((search.estimate(sketch), sketch))
             start.best = min(start.best, field[-1][0])
             update(len(field), f"best split {min(starts, key=lambda each: each.best).layout.split}")
-        for _, sketch in sorted(field, key=lambda entry: entry[0])[: min(trials, _FINALISTS)]:
+        for _, sketch in sorted(field, key=lambda entry: entry[0])[:kept]:
             sketch = search.shortened(sketch, _LONG_SWAPS, stages=4)
+            rounds, heats = (
+                ceil(_LEVELLINGS * min(sqrt(effort), 2)),
+                search.heats(sketch, _LONG_SWAPS / _LEVELLINGS),
+            )
+            sketch = levelled(sketch, spread(sketch, rules), gauge, room, rounds, heats, rng)
             sites = spread(sketch, rules)
             lengths = draw(sketch, sites, rules).lengths
-            finalists.append((_score(lengths), sketch, sites))
+            finalists.append((score(lengths.mean(), lengths.max()), sketch, sites))
             update(len(field) + len(finalists), f"mean wire {lengths.mean():.2f}")
         _, sketch, sites = min(finalists, key=lambda entry: entry[0])
         return _checked(sketch, sites, rules)
@@ -108,10 +115,6 @@ def _turns(starts: list[_Start], trials: int) -> Iterator[tuple[_Start, float]]:
         yield close[trial % len(close)], 1.0
 
 
-def _score(lengths: Floats) -> float:
-    return float(lengths.mean() + _LONGEST_SHARE * lengths.max())
-
-
 def _checked(sketch: Sketch, sites: Points, rules: ChipRules) -> Chip:
     """The chip, enlarged should the rule check find that the room made for its wires was too little."""
     for factor in _ENLARGEMENTS:
@@ -129,14 +132,17 @@ class _Search:
     room: int
     rng: np.random.Generator
 
+    def heats(self, sketch: Sketch, swaps: float) -> Floats:
+        """Falling temperatures, in pitches of wire, at which about this many swaps are offered."""
+        return np.geomspace(3, 0.35, 4 + int(self.work * swaps / len(sketch.lattice.swaps)))
+
     def shortened(self, sketch: Sketch, swaps: float, stages: int) -> Sketch:
         """The sketch annealed by half twists. At each stage, layers without wheels are laid again."""
         crossings = int(np.maximum(sketch.counts, 0).sum())
         at_most("passes of a wire between two qubits", crossings, MAX_CROSSINGS, "Use a smaller code.")
         sketch = replace(sketch, qubits=sketch.qubits.copy(), counts=sketch.counts.copy())
         lattice, counts = sketch.lattice, sketch.counts
-        heats = np.geomspace(3, 0.4, 4 + int(self.work * swaps / len(lattice.swaps)))
-        for stage in np.array_split(heats, stages):
+        for stage in np.array_split(self.heats(sketch, swaps), stages):
             for layer, own in zip(sketch.layout.layers, counts, strict=True):
                 if not has_wheels(layer):
                     lay_again(
@@ -149,4 +155,4 @@ class _Search:
         """Like the score, from the counts alone: a wire crosses two edges in a pitch."""
         gates = np.concatenate([np.diff(trace(sketch.lattice, own).starts) for own in sketch.counts])
         mean = 1 + twists.total_price(sketch.counts, self.room) / (len(gates) / 2)
-        return float(mean + _LONGEST_SHARE * gates.max() / 2)
+        return score(mean, gates.max() / 2)

@@ -16,7 +16,6 @@ from bbforge.codes.jit import kernel
 # A wheel's genes: which ring is first, its direction, a mirror image, which ring the second one's closing
 # wire goes round, where the first is cut, how many spokes earlier the second is, then the ring of each level.
 _FIRST, _BACKWARDS, _MIRRORED, _APART, _CUT, _LEAD, _SHUFFLE = range(7)
-_LONG = 0.3
 
 
 class Sweep(NamedTuple):
@@ -30,6 +29,18 @@ class Sweep(NamedTuple):
     qubits: Ints
     hands: Ints
     wires: Ints
+
+
+class Scale(NamedTuple):
+    """How a sweep is measured, along an axis of length 1.
+
+    A wire clears a qubit by `margin`, and climbs `rise` a level. It costs its length plus `strain` times the
+    cube of that, so that the longest wires count for more.
+    """
+
+    margin: float
+    rise: float
+    strain: float
 
 
 def plain_genes(rings: Ints) -> Ints:
@@ -94,11 +105,8 @@ def _decode(wheel: Ints, genes: Ints, qubits: Ints, hands: Ints, wires: Ints, le
 
 
 @kernel
-def _length(x: Floats, hands: Ints, wires: Ints, margin: float, rise: float) -> float:
-    """The wires' travel along the axis when taut, with the levels `rise` apart and their qubits at `x`.
-
-    The axis has the length 1. A cubic term makes long wires count for more.
-    """
+def _length(x: Floats, hands: Ints, wires: Ints, scale: Scale) -> float:
+    """The cost of the wires when taut, with each level's qubit at `x`."""
     total = 0.0
     for wire in range(len(wires)):
         a, b, up, down = wires[wire, 0], wires[wire, 1], wires[wire, 2], wires[wire, 3]
@@ -114,10 +122,10 @@ def _length(x: Floats, hands: Ints, wires: Ints, margin: float, rise: float) -> 
             else:
                 level = down + i - rising - falling
                 hand = hands[level]
-            push = max(hand * (x[level] - at) + margin, 0.0)
+            push = max(hand * (x[level] - at) + scale.margin, 0.0)
             at, travel = at + hand * push, travel + push
-        travel += abs(x[b] - at) + rise * passed
-        total += travel * (1 + _LONG * travel * travel)
+        travel += abs(x[b] - at) + scale.rise * passed
+        total += travel * (1 + scale.strain * travel * travel)
     return total
 
 
@@ -143,49 +151,59 @@ def _mutate(genes: Ints, length: int, rng: np.random.Generator) -> None:
 
 
 @kernel
+def _reflect(places: Floats, first: int, last: int, whole: bool) -> None:
+    """Of evenly spaced places, exchange those with two ranks, or reverse the `whole` stretch between them."""
+    for i in range(len(places) if first < last else 0):
+        rank = round(places[i] * len(places))
+        if rank in (first, last) or (whole and first < rank < last):
+            places[i] = (first + last - rank) / len(places)
+
+
+@kernel
 def anneal(
     rings: Ints,
     genes: Ints,
     places: Floats,
     reorder: float,
-    margin: float,
-    rise: float,
+    scale: Scale,
     heats: Floats,
     rng: np.random.Generator,
 ) -> float:
     """Improve `genes` by one trial for each temperature in `heats`, and return the wheels' total length.
 
     The entries of `rings` index `places`, their positions along the axis. A share `reorder` of the trials
-    exchanges two of those.
+    changes their order, and then they must be the multiples of 1 / len(places).
     """
     wheels, _, length = rings.shape
     members, hands, wires, levels = _room_for(rings[0])
     x, kept = np.empty(len(members)), np.empty(genes.shape[1], np.int64)
     lengths, trial = np.full(wheels, 1e18), np.empty(wheels)
     for step, heat in enumerate(heats):
-        low, high, i, j = 0, wheels, 0, 0
+        low, high, first, last, whole = 0, wheels, 0, 0, False
         if step and rng.random() < reorder:
-            i, j = int(len(places) * rng.random()), int(len(places) * rng.random())
-            places[i], places[j] = places[j], places[i]
+            span = min(1 + int(len(places) * rng.random() ** 2), len(places) - 1)
+            first, whole = int((len(places) - span) * rng.random()), rng.random() < 0.3
+            last = first + span
+            _reflect(places, first, last, whole)
         elif step:
             low = int(wheels * rng.random())
             high = low + 1
             for gene in range(len(kept)):
                 kept[gene] = genes[low, gene]
             _mutate(genes[low], length, rng)
-            i = -1
+            first = -1
         cost = 0.0
         for wheel in range(low, high):
             count = _decode(rings[wheel], genes[wheel], members, hands, wires, levels)
             for level in range(len(x)):
                 x[level] = places[members[level]]
-            trial[wheel] = _length(x, hands, wires[:count], margin, rise)
+            trial[wheel] = _length(x, hands, wires[:count], scale)
             cost += trial[wheel] - lengths[wheel]
         if cost <= 0 or rng.random() < np.exp(-cost / heat):
             for wheel in range(low, high):
                 lengths[wheel] = trial[wheel]
-        elif i >= 0:
-            places[i], places[j] = places[j], places[i]
+        elif first >= 0:
+            _reflect(places, first, last, whole)
         else:
             for gene in range(len(kept)):
                 genes[low, gene] = kept[gene]

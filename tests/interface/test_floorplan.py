@@ -98,11 +98,18 @@ def test_a_flat_placement_reaches_the_device():
     assert "flat" in plan.figures()
 
 
+def test_ancilla_systems_reach_the_device(tmp_path):
+    result = cli("layout", "bb18", "-o", tmp_path, "--ancilla", "layered", "--probes", "X1", "--json")
+    added = json.loads(result.stdout)["ancilla"]["added_qubits"]
+    assert added > 0 and read(tmp_path, "device.json")["num_qubits"] == 36 + added
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ("--chip --flat", "not both"),
         ("--keepout 0.2", "Add --chip"),
+        ("--chip --probes X1", "ancilla options"),
         ("--gds", "Add --chip"),
         ("--effort 2", "Add --chip or --flat"),
         ("--chip --effort 0", "effort must be"),

@@ -8,11 +8,13 @@ from bbforge.codes.code import Code
 from bbforge.codes.errors import InputError
 from bbforge.layouts.chip import twists
 from bbforge.layouts.chip.lattice import EMPTY, Lattice
+from bbforge.layouts.chip.levelling import levelled
 from bbforge.layouts.chip.maze import lay_afresh, lay_again, wire_groups
 from bbforge.layouts.chip.rules import ChipRules
 from bbforge.layouts.chip.search import route_chip
 from bbforge.layouts.chip.sketch import Sketch, draw, spread
-from bbforge.layouts.chip.sweeps import anneal, plain_genes, sweep_of
+from bbforge.layouts.chip.sweeps import Scale, anneal, plain_genes, sweep_of
+from bbforge.layouts.chip.taut import Gauge
 from bbforge.layouts.chip.tracing import trace
 from bbforge.layouts.chip.weaving import weave
 from bbforge.layouts.layout import make_layout
@@ -55,7 +57,15 @@ def tangle(code, seed):
     for number, layer in enumerate(layout.layers):
         rings = rng.permutation(layer.rings.copy())
         genes = plain_genes(rings)
-        anneal(rings, genes, rng.random(2 * code.n), 0.0, 0.0, 0.0, np.full(300 * len(rings), 1e9), rng)
+        anneal(
+            rings,
+            genes,
+            rng.random(2 * code.n),
+            0.0,
+            Scale(0.0, 0.0, 0.0),
+            np.full(300 * len(rings), 1e9),
+            rng,
+        )
         counts.append(weave(lattice, qubits, sweep_of(rings, genes), number == 0))
     return Sketch(layout, lattice, qubits, np.array(counts))
 
@@ -108,6 +118,14 @@ def test_squares_are_laid_singly_without_a_trap_and_shorter():
         lay(sketch.lattice, counts, sketch.site_of[wire_groups(layer)], 20)
         assert counts.sum() < before
     assert_has_its_couplers(sketch)
+
+
+def test_weights_shorten_the_longest_wire_and_leave_no_copies():
+    sketch, rules = tangle(BB18, 2), ChipRules()
+    sites, heats = spread(sketch, rules), np.full(5, 0.5)
+    after = levelled(sketch, sites, Gauge.of(rules), 20, 3, heats, np.random.default_rng(0))
+    assert_has_its_couplers(after)
+    assert draw(after, sites, rules).lengths.max() < draw(sketch, sites, rules).lengths.max()
 
 
 @pytest.mark.parametrize("code", SMALL[:9] + SMALL[10::3], ids=name)

@@ -1,3 +1,4 @@
+from functools import cache
 from math import sqrt
 
 import numpy as np
@@ -11,9 +12,14 @@ from tests.layouts.samples import CATALOGUE, SMALL, name, tanner_edges
 PUBLISHED = {"bb72": 5.0, "bb90": 10.0, "bb108": 7.0, "bb144": sqrt(52), "bb288": sqrt(52)}
 
 
+@cache
+def edges(code):
+    return np.array(tanner_edges(code))
+
+
 def longest(code, positions):
     assert positions.dtype.kind == "i" and len(np.unique(positions, axis=0)) == 2 * code.n
-    return max(np.linalg.norm(positions[a] - positions[b]) for a, b in tanner_edges(code))
+    return np.linalg.norm(np.diff(positions[edges(code)], axis=1), axis=2).max()
 
 
 @pytest.mark.parametrize("code", SMALL[:9] + SMALL[11::6], ids=name)
