@@ -17,7 +17,7 @@ from bbforge.codes.errors import InputError, quoted, unknown
 from bbforge.codes.limits import at_most
 
 MAX_DEVICE_QUBITS = 200_000
-MAX_COUPLERS = 1_000_000
+MAX_COUPLERS = 2_000_000
 _LONGEST_LABEL = 200
 _FREE_NUMBERS = 10_000  # integer labels below this are qubit numbers, however many they skip
 _WHOLE = re.compile(r"[+-]?\d{1,18}(?:\.0*)?")
@@ -109,7 +109,7 @@ class Numbering:
 
     def device(self, pairs: Ints) -> Device:
         """The device with a coupler for each distinct pair, and nothing else known."""
-        at_most("couplers", len(pairs), 2 * MAX_COUPLERS, f"{self.where} is too large.")
+        at_most("couplers", len(pairs), MAX_COUPLERS, f"{self.where} is too large.")
         if not len(pairs):
             raise InputError(f"{self.where} has no couplers, so it can run no code. Is it the right device?")
         absent = np.setdiff1d(np.arange(self.size), list(self._numbers.values()))

@@ -5,7 +5,6 @@ from random import Random
 import numpy as np
 
 import bbforge
-from bbforge.backends.readers.load import load_device
 
 
 def tanner_edges(code):
@@ -66,4 +65,4 @@ def calibrated(edges, gate="cz", one_qubit=("rz", "sx", "x"), reset=True, seed=0
 def device_for(code, gate="cz", seed=0, **options):
     """A calibrated device that `code` fits, with a few qubits and couplers to spare."""
     own, spare = shuffled(code, seed, 2, 3)
-    return load_device(calibrated(own + spare, gate, seed=seed, **options))
+    return bbforge.load_device(calibrated(own + spare, gate, seed=seed, **options))

@@ -126,7 +126,7 @@ def test_checks_get_the_better_readout():
 def test_a_bad_qubit_is_left_out_of_a_device_with_too_many_embeddings_to_compare():
     edges = list(combinations(range(20), 2))
     errors = [0.2 if {3, 11} & set(edge) else 0.001 for edge in edges]
-    result = validate(Code(2, 2, "1+x", "1+y"), {"coupling_map": edges, "errors": errors}, time_limit=0.3)
+    result = validate(Code(2, 2, "1+x", "1+y"), {"coupling_map": edges, "errors": errors})
     assert result.verdict == "fits" and not {3, 11} & set(result.mapping) and "too many" in result.notes[-1]
 
 
