@@ -16,6 +16,7 @@ from bbforge.codes.limits import MAX_DATA_BYTES
 from bbforge.codes.reading import parse_json, read_text
 
 _FORM = "List one device qubit for each code qubit, in the order L, R, X, Z"
+_COLUMNS = ("code|virtual|logical", "device|physical|hardware")
 
 
 def load_mapping(source: object, code: Code, size: int, device: Device) -> Ints:
@@ -47,8 +48,12 @@ def load_mapping(source: object, code: Code, size: int, device: Device) -> Ints:
 
 def _from_text(text: str, size: int, where: str) -> object:
     rows = [cells for _, cells in read_rows(text) if cells[0] != "#"]
+    header: list[str] = []
     while len(rows) > 1 and len(rows) != size and _is_heading(rows[0], rows[-1]):
-        rows.pop(0)
+        header = rows.pop(0)
+    columns = [at for name in _COLUMNS for at, cell in enumerate(header) if re.search(name, cell.lower())]
+    if len(set(columns)) == len(columns) == 2 and len(header) == len(rows[-1]):
+        rows = [[cells[at] for at in columns if at < len(cells)] for cells in rows]
     if len(rows) == 1 or all(len(cells) == 1 for cells in rows):
         return [cell for cells in rows for cell in cells]
     if odd := [cells for cells in rows if len(cells) != 2]:

@@ -193,6 +193,7 @@ def test_a_mapping_of_the_users_is_checked(tmp_path):
         "lines.txt": "qubit\n" + "\n".join(good),
         "row.csv": ", ".join(good),
         "pairs.csv": "My chip\ncode;device\n" + "".join(f"{q};{good[q]}\n" for q in reversed(range(36))),
+        "turned.csv": "physical,remark,code qubit\n" + "".join(f"{good[q]},ok,{q}\n" for q in range(36)),
         "names.tsv": "".join(f"{code.label(q)}\t{good[q]}\n" for q in range(36)),
     }
     for name, text in files.items():
