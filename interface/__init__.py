@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from bbforge.compiler.schedule import all_schedules as all_schedules
     from bbforge.decoding import decode as decode
     from bbforge.describe import info as info
+    from bbforge.distances import Distance as Distance
+    from bbforge.distances import distance as distance
     from bbforge.error_rates import ErrorRates as ErrorRates
     from bbforge.floorplan import Floorplan as Floorplan
     from bbforge.floorplan import check_chip as check_chip
@@ -27,10 +29,14 @@ if TYPE_CHECKING:
     from bbforge.layouts.chip.rules import ChipRules as ChipRules
     from bbforge.pipeline import compile as compile
     from bbforge.probes import ancilla_systems as ancilla_systems
+    from bbforge.ranking import ScheduleRanking as ScheduleRanking
     from bbforge.readout import Events as Events
     from bbforge.readout import detection_events as detection_events
+    from bbforge.searching import Search as Search
+    from bbforge.searching import search as search
     from bbforge.simulating import simulate as simulate
     from bbforge.simulation.decoders import sinter_decoders as sinter_decoders
+    from bbforge.tuning import best_schedule as best_schedule
     from bbforge.validation import Validation as Validation
     from bbforge.validation import validate as validate
     from bbforge.validation import validate_catalogue as validate_catalogue
@@ -43,24 +49,30 @@ _HOMES = {
     "Code": "codes.code",
     "Compiled": "compiled",
     "Device": "backends.device",
+    "Distance": "distances",
     "DoesNotFit": "backends.fit.diagnosis",
     "ErrorRates": "error_rates",
     "Events": "readout",
     "Floorplan": "floorplan",
     "InputError": "codes.errors",
     "Schedule": "compiler.schedule",
+    "ScheduleRanking": "ranking",
+    "Search": "searching",
     "Validation": "validation",
     "all_schedules": "compiler.schedule",
     "ancilla_systems": "probes",
+    "best_schedule": "tuning",
     "catalogue": "codes.catalogue",
     "check_chip": "floorplan",
     "compile": "pipeline",
     "decode": "decoding",
     "detection_events": "readout",
+    "distance": "distances",
     "info": "describe",
     "layout": "floorplan",
     "load_code": "codes.spec",
     "load_device": "backends.readers.load",
+    "search": "searching",
     "simulate": "simulating",
     "sinter_decoders": "simulation.decoders",
     "validate": "validation",
