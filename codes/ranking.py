@@ -18,7 +18,7 @@ _GRACE = 0.05  # seconds for a proof that starts after the deadline
 
 @dataclass(frozen=True)
 class Entry:
-    """A code with `lower` <= d <= `upper`. `cost` settles ties, and is 0 until the code has been placed."""
+    """A code with `lower` <= d <= `upper`. `cost` settles ties, and is 0 until it is known."""
 
     code: Code
     k: int
@@ -29,13 +29,14 @@ class Entry:
 
 @dataclass(frozen=True)
 class Wishes:
-    """`admits` is a quick filter. `place` gives the form of a code to list and its cost, or refuses it."""
+    """`admits` is a quick filter. `cost` is positive, and so slow that it is asked of few codes."""
 
     min_k: int
     min_d: int
     admits: Callable[[Code], bool]
-    place: Callable[[Code], tuple[Code, float] | None]
-    every: bool = False
+    cost: Callable[[Code], float]
+    max_cost: float
+    every: bool
 
 
 class Ranking:
@@ -47,6 +48,7 @@ class Ranking:
     def __init__(self, wishes: Wishes, time_limit: float | None, update: Update) -> None:
         self._wishes, self._update = wishes, update
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self._done = 0.0
         self.best: list[Entry] = []
         self.examined = 0
         self.complete = True
@@ -54,17 +56,15 @@ class Ranking:
     def run(self, families: Sequence[Family]) -> None:
         """`families` come smallest first. Progress is reported as a share of the whole."""
         weights = [1 + family.estimate for family in families]
-        done = 0
         for _, alike in groupby(zip(families, weights, strict=True), key=lambda pair: pair[0].group.size):
             pools: dict[int, list[Entry]] = defaultdict(list)
             for family, weight in alike:
-                self._bound(family, pools, done / sum(weights), weight / sum(weights))
-                done += weight
+                self._bound(family, pools, weight / sum(weights))
+                self._done += weight / sum(weights)
             for k in sorted(pools, reverse=True):
-                self._update(done / sum(weights), f"proving n = {pools[k][0].code.n}, k = {k}")
                 self._prove(pools[k], self._needed(k))
 
-    def _bound(self, family: Family, pools: dict[int, list[Entry]], before: float, share: float) -> None:
+    def _bound(self, family: Family, pools: dict[int, list[Entry]], share: float) -> None:
         if self._is_late():
             return
         for part, codes in family.codes():
@@ -73,7 +73,7 @@ class Ranking:
                     return
                 if k >= self._wishes.min_k and self._wishes.admits(code):
                     self.examined += 1
-                    self._update(before + share * part, f"n = {code.n}, {self.examined:,} codes")
+                    self._update(self._done + share * part, f"n = {code.n}, {self.examined:,} codes")
                     needed = self._needed(k)
                     if (upper := len(quick_bound(code, needed - 1))) >= needed:
                         pools[k].append(Entry(code, k, 1, upper))
@@ -90,15 +90,16 @@ class Ranking:
                 if not self._wishes.every or (heap and self._is_late()):
                     return
                 continue
-            # Past the deadline the first code in line is taken as it is, so that there is a result.
-            late, placed = self._is_late(), bool(entry.cost)
-            if not placed:
-                if not (form := self._wishes.place(entry.code)):
-                    if late:
-                        return
-                    continue
-                entry = replace(entry, code=form[0], cost=form[1])
-            if placed or late:
+            # Past the deadline the first code in line goes through all stages, so that there is a result.
+            late, costed = self._is_late(), bool(entry.cost)
+            self._update(self._done, f"n = {entry.code.n}, k = {entry.k}, d <= {entry.upper}")
+            if not costed:
+                entry = replace(entry, cost=self._wishes.cost(entry.code))
+            if entry.cost > self._wishes.max_cost:
+                if late:
+                    return
+                continue
+            if costed or late:
                 entry, proved = self._proved(entry), True
             heapq.heappush(heap, (-entry.upper, -1 if late else entry.cost, number, proved, entry))
 

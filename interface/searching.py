@@ -1,12 +1,10 @@
 """`search`: the best codes of a size, as specs that `compile` takes."""
 
 import math
+from contextvars import Context
 from dataclasses import dataclass
-from functools import partial
-from itertools import product
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from bbforge.codes.code import Code
 from bbforge.codes.errors import InputError, quoted
@@ -24,13 +22,15 @@ if TYPE_CHECKING:
 MAX_GROUP = 500
 MAX_POLYNOMIALS = 1_000_000
 MAX_UNTIMED_CLASSES = 10_000_000
+PLACING_EFFORT = 0.05
 
 
 @dataclass(frozen=True)
 class FoundCode:
     """A code with a proven distance from `lower` to `upper`. Where the two agree, `code.d` is set.
 
-    `grid` is the kind of its default grid. `longest_coupler` is in qubit pitches on that grid, folded flat.
+    `grid` is the kind of its default grid. `longest_coupler` is in qubit pitches, for straight couplers on
+    a flat square grid. It comes from a quick placement, which a longer one may improve.
     """
 
     code: Code
@@ -59,7 +59,7 @@ class FoundCode:
             "upper": self.upper,
             "merit": round(self.merit, 3),
             "grid": self.grid,
-            "longest_coupler": round(self.longest_coupler, 3),
+            "longest_coupler": self.longest_coupler,
         }
 
 
@@ -120,7 +120,8 @@ def search(
         whole_number("min_k", min_k, 1, 2 * MAX_GROUP),
         whole_number("min_d", min_d, 1, 2 * MAX_GROUP),
         lambda code: (code.components == 1 or not connected) and (not toric or bool(toric_layouts(code))),
-        partial(_best_order, longest=max_coupler or math.inf),
+        _longest_coupler,
+        max_coupler or math.inf,
         every,
     )
     families = _families(_groups(l, m, twist, qubits), whole_number("weight", weight, 4, 8), time_limit)
@@ -158,25 +159,12 @@ def _families(groups: list[Group], weight: int, time_limit: float | None) -> lis
     return families
 
 
-def _best_order(code: Code, longest: float) -> tuple[Code, float] | None:
-    """The order of terms for which the default grid has the shortest longest coupler, and that length."""
-    orders = product(*(_cyclic_orders(len(terms)) for terms in (code.a, code.b)))
-    forms = (
-        Code(code.l, code.m, [code.a[i] for i in a], [code.b[i] for i in b], twist=code.twist)
-        for a, b in orders
-    )
-    best = min(((form, _longest_coupler(form)) for form in forms), key=lambda pair: pair[1])
-    return best if best[1] <= longest else None
-
-
-def _cyclic_orders(terms: int) -> list[list[int]]:
-    return [[(first + i) % terms for i in range(terms)] for first in range(terms)]
-
-
+@lru_cache(maxsize=4096)
 def _longest_coupler(code: Code) -> float:
-    places = grid_layout(code).folded
-    spans = places[np.vstack([code.supports("X"), code.supports("Z")])] - places[code.n :, None]
-    return math.sqrt((spans**2).sum(axis=-1).max())
+    from bbforge.layouts.flat import place_flat
+
+    # An empty context has no progress display, so the placement's bar does not cover the search's.
+    return float(Context().run(place_flat, code, effort=PLACING_EFFORT).metrics["max_length"])
 
 
 def _found(entry: "Entry") -> FoundCode:

@@ -5,7 +5,8 @@ import pytest
 
 import bbforge
 from bbforge.distances import distance
-from bbforge.searching import search
+from bbforge.layouts.flat import place_flat
+from bbforge.searching import PLACING_EFFORT, search
 from tests.support import cli
 
 
@@ -37,11 +38,10 @@ def test_the_best_are_those_that_no_other_code_matches():
 
 
 def test_the_longest_coupler_is_that_of_the_layout():
-    for found in search(l=6, m=3, every=True).codes:
-        plan = bbforge.layout(found.spec)
-        places = plan.grid.folded
-        lengths = (math.dist(places[p], places[q]) for p, q in plan.device.couplers)
-        assert found.longest_coupler == pytest.approx(max(lengths))
+    for found in search(l=6, m=3).codes:
+        places = place_flat(found.code, effort=PLACING_EFFORT).positions
+        lengths = (math.dist(places[p], places[q]) for p, q in bbforge.layout(found.spec).device.couplers)
+        assert found.longest_coupler == pytest.approx(max(lengths), abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_the_longest_coupler_is_that_of_the_layout():
         ({"min_k": 6}, lambda found: found.code.k >= 6),
         ({"min_d": 6}, lambda found: found.code.d >= 6),
         ({"toric": True}, lambda found: bbforge.info(found.code)["toric_layouts"]),
-        ({"max_coupler": 7}, lambda found: found.longest_coupler <= 7),
+        ({"max_coupler": 3.7}, lambda found: found.longest_coupler <= 3.7),
         ({"connected": True}, lambda found: found.code.components == 1),
     ],
 )
