@@ -4,7 +4,7 @@ An X and a Z check that share one data qubit share a second, so each edge of the
 4-cycle. Its other three edges carry the missing CNOT in nine CNOTs at depth five.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 
 from bbforge.backends.routing.fabric import Graph
@@ -30,13 +30,25 @@ def find_detours(circuit: Circuit, graph: Graph, places: Places) -> dict[Pair, l
     missing = sorted(pair for pair in needed if not graph.has_edge(*pair))
     if len(missing) > max(len(needed) // 6, 4):
         return None
-    detours: dict[Pair, list[Path]] = {}
-    for a, b in missing:
-        paths = [[a]]
-        while paths and len(paths[0]) <= MAX_LENGTH and all(path[-1] != b for path in paths):
-            paths = [[*path, q] for path in paths for q in sorted(graph.neighbors(path[-1])) if q not in path]
-        detours[a, b] = list(islice((path for path in paths if path[-1] == b), _MAX_CHOICES))
+    detours = {pair: list(islice(_shortest_paths(graph, *pair), _MAX_CHOICES)) for pair in missing}
     return detours if all(detours.values()) else None
+
+
+def _shortest_paths(graph: Graph, start: int, end: int) -> Iterator[Path]:
+    """All shortest paths, if they have at most `MAX_LENGTH` couplers."""
+    rings, seen = [{end}], {end}
+    while start not in seen and len(rings) <= MAX_LENGTH:
+        rings.append({q for qubit in rings[-1] for q in graph.neighbors(qubit)} - seen)
+        seen |= rings[-1]
+
+    def onward(qubit: int, ring: int) -> Iterator[Path]:
+        if not ring:
+            yield [qubit]
+            return
+        for nearer in sorted(rings[ring - 1].intersection(graph.neighbors(qubit))):
+            yield from ([qubit, *rest] for rest in onward(nearer, ring - 1))
+
+    return onward(start, len(rings) - 1) if start in seen else iter(())
 
 
 def bridge(path: Path) -> list[Gate]:

@@ -13,7 +13,7 @@ from bbforge.codes.arrays import Floats, Ints
 from bbforge.codes.jit import kernel
 from bbforge.codes.progress import Update, progress
 
-_WORK = 100_000_000
+_WORK = 150_000_000
 """For the first tour: the product of beam width, meetings and (sites + 200), summed over all tries."""
 
 _MAX_WIDTH = 600
@@ -26,7 +26,7 @@ Rows = Sequence[Sequence[int]]
 
 
 class _Line(NamedTuple):
-    """The moves that a search chose. Its `cost` counts a layer of depth as much as a gate."""
+    """The moves that a search chose. Its `cost` is the price of its gates and its depth."""
 
     cost: int
     start: Ints
@@ -74,6 +74,7 @@ class Planner:
             np.ascontiguousarray(fabric.neighbours),
             _padded(supports),
             _padded(checks),
+            layer=int(GATE * np.clip((num_data / 18) ** 0.3, 1, 2)),  # a layer keeps all data waiting
             scratch=np.zeros((2, max(map(len, supports)) + 1), dtype=np.int64),
             log=np.zeros((int(fabric.distance.max()) + 8, 3), dtype=np.int64),
         )
@@ -156,7 +157,7 @@ def _beam_search(p: Problem, start: Ints, meetings: int, width: int, update: Upd
         history.append(moves)
         update(turn + 1, "")
     totals = positions[:count, walks.TOTALS]
-    costs = totals[:, walks.PRICE] + GATE * totals[:, walks.DEPTH]
+    costs = totals[:, walks.PRICE] + p.layer * totals[:, walks.DEPTH]
     index, chosen = int(costs.argmin()), []
     for moves in reversed(history):
         chosen.append(moves[index])

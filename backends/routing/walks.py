@@ -23,15 +23,17 @@ wide = cast("Callable[[Any], int]", np.int64)
 """numba compiles a kernel again for each integer type and constant that it is given, unless widened."""
 
 HOLDS, CLOCK, SITE, WAITING, TOTALS = range(5)
-"""For each site what it holds, and when it is free; each datum's site; 1 for each unborn check; these:"""
+"""By site, what it HOLDS and the layer from which it is free; by datum, its SITE; by check, 1 if unborn."""
 
 CHECK, HERE, TO_MEET, JUST_MET, SCORE, PRICE, DEPTH, HASH, NUM_TOTALS = range(9)
-"""The walking check, its site, and bit masks of its data: those ahead, and those met since either moved."""
+"""In the row TOTALS: the walking check and its site; bit masks of its data ahead, and of those that it has met
+since either moved; the score, the gates' price and the depth so far; a hash of sites and unborn checks."""
 
 EMPTY, WALKER = -1, -2
 
 PARENT, WHICH, SLOT, CRADLE, FLIPS, RATING, FINGERPRINT, MOVE_WIDTH = range(8)
-"""A move: the check meets its datum in this slot, born first on the site CRADLE unless that is -1."""
+"""A move: the check meets its datum in this slot, born first on the site CRADLE unless that is -1. If it
+FLIPS, it crosses that datum at once. PARENT is the index of the position that the move is made in."""
 
 MAX_BIRTHS = 96
 _FAR = 1 << 40
@@ -40,7 +42,6 @@ _FAR = 1 << 40
 _TREE = 230  # each step of the spanning tree that the walking check has ahead
 _BRANCH = 40  # more for each step off that tree's longest path
 _SPREAD = 140  # the distances between all nodes of that tree, summed and divided by their number
-_LAYER = 100  # each layer by which the circuit grows
 _CREDIT = 2  # times a check's scatter comes off the score at its birth
 _SLACK = 3  # how much farther than the nearest datum a check may aim
 _READOUT = 3  # layers from a measurement until its site is of use again
@@ -50,7 +51,7 @@ class Problem(NamedTuple):
     """`supports` lists each check's data and `checks` each datum's checks, both padded with -1.
 
     `scatter[u, v]` is the score of two data on those sites for each unborn check that they share.
-    `log` is scratch space for the events of one move, and row 0 counts them.
+    `layer` is the score of each layer by which the circuit grows. `log` is scratch space for the events of one move, and row 0 counts them.
     """
 
     distance: NDArray[np.int16]
@@ -59,6 +60,7 @@ class Problem(NamedTuple):
     neighbours: Ints
     supports: Ints
     checks: Ints
+    layer: int
     scratch: Ints
     log: Ints
 
@@ -129,7 +131,7 @@ def _mix(a: int, b: int) -> int:
 def _toll(p: Problem, at: Positions, u: int, v: int, gates: int) -> int:
     """The score of so many gates between u and v, now."""
     late = max(at[CLOCK, u], at[CLOCK, v]) + gates - at[TOTALS, DEPTH]
-    return int(gates * p.prices[u, v] + _LAYER * max(late, 0))
+    return int(gates * p.prices[u, v] + p.layer * max(late, 0))
 
 
 @kernel

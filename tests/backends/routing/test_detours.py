@@ -75,3 +75,14 @@ def test_a_mapping_that_is_no_near_miss_is_where_general_routing_starts():
     assert_same_experiment(plain(code), routed, grid(49))
     assert np.array_equal(routed.mapping, mapping)
     assert routed.notes[0].startswith("Routing gives")
+
+
+def test_a_coupler_with_no_short_way_round_falls_back_on_general_routing():
+    code = load_code("bb18")
+    couplers = tanner_couplers(code)
+    neighbours = couplers[couplers[:, 1] == 0, 0]
+    chain = np.column_stack([[0, *range(36, 42)], [*range(36, 42), neighbours[0]]])
+    couplers = np.vstack([couplers[couplers[:, 1] != 0], chain])
+    routed = routed_on(code, plain(code), couplers, mapping=np.arange(36))
+    assert_same_experiment(plain(code), routed, couplers)
+    assert routed.notes[0].startswith("Routing gives")
