@@ -7,7 +7,13 @@ import time
 
 from bbforge.searching import search
 
-SEARCHES = ({"l": 6, "m": 6}, {"l": 12, "m": 6}, {"l": 12, "m": 12}, {"qubits": 144}, {"qubits": 288})
+SEARCHES = (
+    {"l": 6, "m": 6},
+    {"l": 12, "m": 6},
+    {"l": 12, "m": 12, "min_k": 8},
+    {"qubits": 144},
+    {"qubits": 288},
+)
 
 if __name__ == "__main__":
     search(l=3, m=3)  # loads the compiled kernels
@@ -18,7 +24,7 @@ if __name__ == "__main__":
         result = search(**options)
         seconds = time.process_time() - start
         assert result.complete
-        flags = " ".join(f"--{name} {value}" for name, value in options.items())
+        flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in options.items())
         row = (
             f"`{flags}`",
             f"{result.examined:,}",

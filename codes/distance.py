@@ -12,6 +12,8 @@ from bbforge.codes.progress import Update
 DEFAULT_STEPS = 300_000_000
 """Enough to prove a distance of 22 at weight 6, in about a minute of one core."""
 
+_LARGE = 1000
+
 
 def code_distance(
     code: Code,
@@ -25,11 +27,14 @@ def code_distance(
     code.require_logicals()
     if time_limit is not None:  # compiling the kernels, on the first run, is not what the limit is for
         lightest_logical([[1, 1, 0], [0, 1, 1]], [[1, 0, 0]])
+    start = light_operators(code, 1)
+    if code.n > _LARGE:  # few dense trials are affordable here, so take the sparse ones that `info` makes
+        start += light_operators(code, 48) + light_operators(code, 4, left_only=True)
     return lightest_logical(
         code.hz,
         _z_operators(code),
         orbits=np.arange(code.n) // code.group.size,  # shifts carry any qubit of a block to any other
-        known=gf2.support(light_operators(code, 1)[0]),
+        known=gf2.support(min(start, key=int.bit_count)),
         time_limit=time_limit,
         max_steps=DEFAULT_STEPS if time_limit is None else None,
         workers=workers,

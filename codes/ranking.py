@@ -104,8 +104,10 @@ class Ranking:
             heapq.heappush(heap, (-entry.upper, -1 if late else entry.cost, number, proved, entry))
 
     def _proved(self, entry: Entry) -> Entry:
-        left = None if self._deadline == math.inf else max(self._deadline - time.monotonic(), _GRACE)
-        bounds = code_distance(entry.code, time_limit=left)
+        half = max(
+            (self._deadline - time.monotonic()) / 2, _GRACE
+        )  # one hard code must leave time for others
+        bounds = code_distance(entry.code, time_limit=None if half == math.inf else half)
         return replace(entry, lower=bounds.lower, upper=min(entry.upper, bounds.upper))
 
     def _needed(self, k: int) -> int:

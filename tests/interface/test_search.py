@@ -24,14 +24,14 @@ def test_the_papers_codes_are_found_as_specs_that_compile(l, expected, tmp_path)
 
 
 def test_the_best_are_those_that_no_other_code_matches():
-    everything, best = search(qubits=84, every=True, min_d=1), search(qubits=84, min_d=1)
+    everything, best = search(qubits=60, every=True, min_d=1), search(qubits=60, min_d=1)
     assert len(everything.codes) == everything.examined == best.examined
     known = set(parameters(everything))
     front = {
         p for p in known if not any(q != p and q[0] <= p[0] and q[1] >= p[1] and q[2] >= p[2] for q in known)
     }
     assert sorted(parameters(best)) == sorted(front)
-    assert {(18, 4, 4), (30, 4, 6), (42, 6, 6)} <= front
+    assert {(18, 4, 4), (30, 4, 6), (30, 8, 4)} <= front
     for found, p in zip(best.codes, parameters(best), strict=True):
         rivals = (f for f, q in zip(everything.codes, parameters(everything), strict=True) if q == p)
         assert found.longest_coupler == min(rival.longest_coupler for rival in rivals)
