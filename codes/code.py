@@ -186,7 +186,11 @@ class Code:
         return ", ".join(f"{key}={value.replace(' ', '')}" for key, value in pairs)
 
     def __str__(self) -> str:
-        parameters = f"[[{self.n},{self.k}]]" if self.d is None else f"[[{self.n},{self.k},{self.d}]]"
+        from bbforge.codes.catalogue import provenance
+
+        _, is_bound = provenance(self) or (None, False)
+        distance = "" if self.d is None else f",{'<=' * is_bound}{self.d}"
+        parameters = f"[[{self.n},{self.k}{distance}]]"
         return f"{self.name} {parameters}" if self.name else parameters
 
     def __repr__(self) -> str:
