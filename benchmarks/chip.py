@@ -77,7 +77,7 @@ def picture(path, effort):
 
     buffer = BytesIO()
     bbforge.layout("gross", chip=True, effort=effort).figures()["chip"].savefig(buffer, format="png", dpi=105)
-    Image.open(buffer).convert("RGB").quantize(24, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    Image.open(buffer).convert("RGB").quantize(40, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
 
 
 def main():

@@ -22,7 +22,7 @@ _REACH = 2  # how far a qubit moves in one trial, along each axis
 _RECORD_PRICE = 12.0  # in units of the temperature, of a coupler as long as the record
 _PUSH, _MEMORY = 0.02, 0.999  # what a weight gains, and the share of its gains that it keeps, in one sweep
 # Each stage: how many placements take part, and their trials in all.
-_STAGES = ((24, 8e6), (5, 12e6), (2, 20e6))
+_STAGES = ((24, 16e6), (5, 30e6), (2, 40e6))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

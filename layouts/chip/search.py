@@ -10,7 +10,7 @@ from bbforge.codes.arrays import Floats
 from bbforge.codes.code import Code
 from bbforge.codes.errors import InputError
 from bbforge.codes.limits import at_most
-from bbforge.codes.progress import progress
+from bbforge.codes.progress import Update, progress
 from bbforge.layouts.assignment import require_placeable
 from bbforge.layouts.chip import twists
 from bbforge.layouts.chip.bands import banded_sketch, folded_sketch
@@ -66,30 +66,21 @@ def route_chip(
     # Effort buys both more trials and longer ones. A large code gets longer trials, and fewer.
     size, rng, gauge = code.n / 144, np.random.default_rng(seed), Gauge.of(rules)
     trials = max(1, round(_TRIALS * sqrt(effort / max(size, 1))))
-    kept = ceil(trials / _TRIALS_A_FINALIST)
+    kept, levellings = ceil(trials / _TRIALS_A_FINALIST), ceil(_LEVELLINGS * min(sqrt(effort), 2))
     room = max(int((COLUMN_WIDTH * rules.qubit_spacing - gauge.clear) / gauge.spacing) - 2, 4)
     search = _Search(min(effort, sqrt(effort)) * min(size, sqrt(size)), room, rng)
     starts = _starts(code, split, effort, rng)
 
     with progress("Routing the chip", len(starts) + trials + kept + 1) as update:
-        field, finalists = [], []
-        for start, share in _turns(starts, trials):
-            sketch = start.method(start.layout, share * search.work * _SWEEP_WORK, room, rng)
-            sketch = search.shortened(sketch, share * _SHORT_SWAPS, stages=1)
-            field.append((search.estimate(sketch), sketch))
-            start.best = min(start.best, field[-1][0])
-            update(len(field), f"best split {min(starts, key=lambda each: each.best).layout.split}")
-        for _, sketch in sorted(field, key=lambda entry: entry[0])[:kept]:
+        field, finalists = search.field(starts, trials, update), []
+        for sketch in field[:kept]:
             sketch = search.shortened(sketch, _LONG_SWAPS, stages=4)
-            rounds, heats = (
-                ceil(_LEVELLINGS * min(sqrt(effort), 2)),
-                search.heats(sketch, _LONG_SWAPS / _LEVELLINGS),
-            )
-            sketch = levelled(sketch, spread(sketch, rules), gauge, room, rounds, heats, rng)
+            heats = search.heats(sketch, _LONG_SWAPS / _LEVELLINGS)
+            sketch = levelled(sketch, spread(sketch, rules), gauge, room, levellings, heats, rng)
             sites = spread(sketch, rules)
             lengths = draw(sketch, sites, rules).lengths
             finalists.append((score(lengths.mean(), lengths.max()), sketch, sites))
-            update(len(field) + len(finalists), f"mean wire {lengths.mean():.2f}")
+            update(len(starts) + trials + len(finalists), f"mean wire {lengths.mean():.2f}")
         _, sketch, sites = min(finalists, key=lambda entry: entry[0])
         return _checked(sketch, sites, rules)
 
@@ -132,14 +123,29 @@ class _Search:
     room: int
     rng: np.random.Generator
 
+    def field(self, starts: list[_Start], trials: int, update: Update) -> list[Sketch]:
+        """The sketches of all turns, best first. Those too tangled to draw are left out."""
+        found, crossings = [], []
+        for start, share in _turns(starts, trials):
+            sketch = start.method(start.layout, share * self.work * _SWEEP_WORK, self.room, self.rng)
+            crossings.append(int(np.maximum(sketch.counts, 0).sum()))
+            if crossings[-1] <= MAX_CROSSINGS:
+                sketch = self.shortened(sketch, share * _SHORT_SWAPS, stages=1)
+                found.append((self.estimate(sketch), sketch))
+                start.best = min(start.best, found[-1][0])
+            if len(crossings) == len(starts):
+                at_most(
+                    "passes of a wire between qubits", min(crossings), MAX_CROSSINGS, "Use a smaller code."
+                )
+            update(len(crossings), f"best split {min(starts, key=lambda each: each.best).layout.split}")
+        return [sketch for _, sketch in sorted(found, key=lambda entry: entry[0])]
+
     def heats(self, sketch: Sketch, swaps: float) -> Floats:
         """Falling temperatures, in pitches of wire, at which about this many swaps are offered."""
         return np.geomspace(3, 0.35, 4 + int(self.work * swaps / len(sketch.lattice.swaps)))
 
     def shortened(self, sketch: Sketch, swaps: float, stages: int) -> Sketch:
         """The sketch annealed by half twists. At each stage, layers without wheels are laid again."""
-        crossings = int(np.maximum(sketch.counts, 0).sum())
-        at_most("passes of a wire between two qubits", crossings, MAX_CROSSINGS, "Use a smaller code.")
         sketch = replace(sketch, qubits=sketch.qubits.copy(), counts=sketch.counts.copy())
         lattice, counts = sketch.lattice, sketch.counts
         for stage in np.array_split(self.heats(sketch, swaps), stages):

@@ -26,8 +26,8 @@ def chip_figure(chip: Chip, layers: Sequence[str]) -> Figure:
         f"layer {layers[0]} of the chip" if len(layers) == 1 else f"{len(layers)} layers on one set of qubits"
     )
     caption = (
-        f"{len(lengths):,} wires, with no crossing in a layer and no via. Mean {lengths.mean():.2f} and "
-        f"longest {lengths.max():.1f} qubit pitches, on {high[0] - low[0]:.1f} by {high[1] - low[1]:.1f}. "
+        f"{len(lengths):,} wires, no crossing in a layer, no via. Mean {lengths.mean():.2f} and "
+        f"longest {lengths.max():.1f} pitches, on {high[0] - low[0]:.1f} by {high[1] - low[1]:.1f}. "
         "A floor plan, not a microwave design."
     )
     strokes = {name: Stroke(LAYERS[name].colour) for name in layers}

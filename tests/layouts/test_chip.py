@@ -172,6 +172,13 @@ def test_other_rules_are_kept(changes):
     assert_legal(chip)
 
 
+def test_a_chip_with_too_little_room_is_enlarged_until_it_passes(monkeypatch):
+    monkeypatch.setattr("bbforge.layouts.chip.search.spread", lambda *given: 0.8 * spread(*given))
+    chip = route_chip(BB18, effort=0.01)
+    assert_legal(chip)
+    assert chip.metrics["spread"] == pytest.approx(0.8 * 1.3, abs=0.01)
+
+
 def test_the_seed_decides_the_chip_and_a_split_is_kept():
     one, same, other = (route_chip(BB18, split="b1, a2", effort=0.05, seed=seed) for seed in (0, 0, 1))
     assert one.to_dict() == same.to_dict() != other.to_dict()
