@@ -3,9 +3,10 @@
 import numpy as np
 
 from bbforge.codes import gf2
+from bbforge.codes.bounds import Bounds
 from bbforge.codes.code import Code
 from bbforge.codes.homology import light_operators, plain_basis
-from bbforge.codes.lightest import Bounds, light_logical, lightest_logical
+from bbforge.codes.lightest import light_logical, lightest_logical
 from bbforge.codes.parity import Matrix
 from bbforge.codes.progress import Update
 

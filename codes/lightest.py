@@ -6,11 +6,11 @@ import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
-from dataclasses import dataclass
 
 import numpy as np
 
 from bbforge.codes.arrays import Ints
+from bbforge.codes.bounds import Bounds
 from bbforge.codes.clusters import Graph, grow, make_graph
 from bbforge.codes.information_sets import Sampler
 from bbforge.codes.parity import Matrix, Problem
@@ -19,22 +19,6 @@ from bbforge.codes.progress import Update
 _INLINE_STEPS = 200_000  # a search this short is not worth threads, and delays no Ctrl-C
 _PARTS = 61
 _ENDLESS = 1 << 62
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """No solution is lighter than `lower`, and the sorted columns `witness` are one of weight `upper`."""
-
-    lower: int
-    witness: tuple[int, ...]
-
-    @property
-    def upper(self) -> int:
-        return len(self.witness)
-
-    @property
-    def exact(self) -> bool:
-        return self.lower == self.upper
 
 
 def light_logical(
@@ -65,6 +49,8 @@ def lightest_logical(
     update: Update | None = None,
 ) -> Bounds:
     """Rule out one weight after another, while random trials lower the upper bound.
+
+    The witness is the sorted columns of a solution.
 
     Args:
         checks: Sparse or dense, over GF(2).

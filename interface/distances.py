@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from bbforge.codes.bounds import Bounds
 from bbforge.codes.catalogue import provenance
 from bbforge.codes.code import Code
 from bbforge.codes.errors import BBForgeWarning, InputError, quoted
@@ -23,7 +24,7 @@ _KEEP_A_MEMORY = {"rounds", "basis", "schedule", "split"}
 
 
 @dataclass(frozen=True)
-class Distance:
+class Distance(Bounds):
     """A distance of at least `lower`, which is proved, and at most `upper`, which the witness shows.
 
     Attributes:
@@ -32,18 +33,8 @@ class Distance:
     """
 
     code: Code
-    lower: int
-    witness: tuple[Any, ...]
     basis: str | None = None
     _faults: "CircuitDistance | None" = field(default=None, repr=False, compare=False)
-
-    @property
-    def upper(self) -> int:
-        return len(self.witness)
-
-    @property
-    def exact(self) -> bool:
-        return self.lower == self.upper
 
     def replay(self) -> "stim.Circuit":
         """The circuit without noise, in which the witness's faults flip an observable and no detector."""
@@ -117,7 +108,7 @@ def _of_code(code: Code, time_limit: float | None, seed: int) -> Distance:
         claim = "The published bound is" if provenance(code) else "The spec states"
         truth = f"at most {bounds.upper}" if code.d > bounds.upper else f"at least {bounds.lower}"
         warnings.warn(f"{claim} d = {code.d}, but the distance is {truth}.", BBForgeWarning, stacklevel=3)
-    return Distance(code, bounds.lower, bounds.witness)
+    return Distance(bounds.lower, bounds.witness, code)
 
 
 def _of_circuit(code: Code, time_limit: float | None, seed: int, options: dict[str, Any]) -> Distance:
@@ -134,4 +125,4 @@ def _of_circuit(code: Code, time_limit: float | None, seed: int, options: dict[s
     found = circuit_distance(
         circuits, memory_of=code if is_memory else None, time_limit=time_limit, seed=seed
     )
-    return Distance(code, found.lower, found.witness, bases[found.circuit], found)
+    return Distance(found.lower, found.witness, code, bases[found.circuit], found)
