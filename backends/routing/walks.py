@@ -26,8 +26,8 @@ HOLDS, CLOCK, SITE, WAITING, TOTALS = range(5)
 """By site, what it HOLDS and the layer from which it is free; by datum, its SITE; by check, 1 if unborn."""
 
 CHECK, HERE, TO_MEET, JUST_MET, SCORE, PRICE, DEPTH, HASH, NUM_TOTALS = range(9)
-"""In the row TOTALS: the walking check and its site; bit masks of its data ahead, and of those that it has met
-since either moved; the score, the gates' price and the depth so far; a hash of sites and unborn checks."""
+"""In the row TOTALS: the walking check and its site; bit masks of its data ahead, and of those that it has
+met since either moved; the score, the gates' price and the depth so far; a hash of the position."""
 
 EMPTY, WALKER = -1, -2
 
@@ -51,7 +51,8 @@ class Problem(NamedTuple):
     """`supports` lists each check's data and `checks` each datum's checks, both padded with -1.
 
     `scatter[u, v]` is the score of two data on those sites for each unborn check that they share.
-    `layer` is the score of each layer by which the circuit grows. `log` is scratch space for the events of one move, and row 0 counts them.
+    `layer` is the score of each layer by which the circuit grows. `log` receives the events of one
+    move, and its row 0 counts them.
     """
 
     distance: NDArray[np.int16]
