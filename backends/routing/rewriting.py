@@ -44,9 +44,11 @@ def stretches(moments: Sequence[Moment]) -> Iterator[Stretch]:
             start = end
 
 
-def rewrite(circuit: Circuit, router: Router, references: Places) -> tuple[Moment | Repeat, ...]:
-    """The routed body. Data that the circuit does not end by measuring are left where they began."""
-    writer, home = _Writer(circuit, router, references), router.places()
+def rewrite(
+    circuit: Circuit, router: Router, home: Places, references: Places
+) -> tuple[Moment | Repeat, ...]:
+    """The routed body. Unless it ends by measuring the data, every live qubit is left at its `home`."""
+    writer = _Writer(circuit, router, references)
     loose: list[Moment] = []
     for item in circuit.body:
         if isinstance(item, Repeat):
@@ -58,7 +60,7 @@ def rewrite(circuit: Circuit, router: Router, references: Places) -> tuple[Momen
     writer.add(loose)
     last = [moment for moment, _ in circuit.stored()][-1:]
     if last and not last[0].perfect and not np.isin(circuit.data, last[0].qubits(_READOUTS)).all():
-        gates = router.hold(circuit.data) + router.restore({q: home[q] for q in circuit.data.tolist()})
+        gates = router.hold(circuit.data) + router.restore(home)
         writer.add_gates(gates, last[0].step)
     return tuple(writer.body)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bbforge.backends.routing.detours import DetourRouter, find_detours
 from bbforge.backends.routing.fabric import coupling_graph, make_fabric
-from bbforge.backends.routing.rewriting import Places, Router, rewrite
+from bbforge.backends.routing.rewriting import Places, rewrite
 from bbforge.codes.arrays import Floats, Ints
 from bbforge.codes.code import Code
 from bbforge.codes.limits import at_most
@@ -63,10 +63,8 @@ def route(
     given: Places = {} if mapping is None else dict(zip(qubits, map(int, mapping), strict=False))
     graph = coupling_graph(size, couplers)
 
-    router: Router
     if len(given) == len(qubits) and (detours := find_detours(circuit, graph, given)) is not None:
-        router, places = DetourRouter(given, detours), given
-        body = rewrite(circuit, router, beyond)
+        body, places = rewrite(circuit, DetourRouter(given, detours), given, beyond), given
         how = f"Detours round {len(detours)} missing coupler{'s' * (len(detours) != 1)} give"
         remarks = [_DISTANCE] if detours else []
     else:
@@ -76,7 +74,7 @@ def route(
         at_most("qubits to route", len(qubits), MAX_ROUTED_QUBITS, "Choose a device that fits the code.")
         fabric = make_fabric(graph, couplers, errors, len(qubits), list(given.values()))
         sparse = SparseRouter(code, circuit, qubits, fabric, Planner(fabric, seed, effort), given)
-        body, places = rewrite(circuit, sparse, beyond), sparse.mapping
+        body, places = rewrite(circuit, sparse, sparse.mapping, beyond), sparse.mapping
         how, remarks = "Routing gives", [_DISTANCE, *sparse.remarks()]
 
     start = np.array([places[qubit] for qubit in qubits], dtype=np.int64)

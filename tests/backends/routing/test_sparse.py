@@ -209,3 +209,11 @@ def test_x_and_z_faults_fire_detectors_of_their_own_type():
         t.val for e in model if e.type == "error" for t in e.targets_copy() if t.is_relative_detector_id()
     }
     assert fired == {detector for detector, coordinates in kinds.items() if coordinates[3] == 1}
+
+
+def test_an_ancilla_that_outlives_the_circuit_ends_on_its_mapping():
+    ancilla = 20
+    entangle = [Moment((op,), "entangle") for op in (Op.on("R", [ancilla]), Op.on("CX", [0], [ancilla]))]
+    routed = routed_on(BB18, Circuit(tuple(entangle), np.zeros((36, 2)), np.arange(18)), grid(36))
+    before, after = (pauli("X", routed.mapping[qubits], 36) for qubits in ([0], [0, ancilla]))
+    assert to_stim(routed.circuit).has_flow(stim.Flow(input=before, output=after))
