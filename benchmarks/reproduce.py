@@ -89,20 +89,23 @@ def memory(run):
 
 
 def gates(run):
-    """A gate's cost is the number of further cycles that would add as many failures."""
+    """A gate's cost is the number of further cycles that would add as many failures, at the last rate."""
+    rates = (0.001, 0.002, 0.004)
 
     def rows():
         for number, (name, step) in enumerate(GATES.items()):
-            program = f"cycles 6; {step} cycles 6"
-            (point,) = run(f"gate-{number}", "gross", 0.004, 20_000, 100, program=program).points
+            points = run(
+                f"gate-{number}", "gross", rates, 20_000, 100, program=f"cycles 6; {step} cycles 6"
+            ).points
+            last = points[-1]
             if not step:
-                idle = point
-            ratio = math.log1p(-point.per_shot) / math.log1p(-idle.per_shot)
-            spread = 1.96 * ratio * math.sqrt(1 / point.errors + 1 / idle.errors)
-            cost = f"{12 * (ratio - 1):.1f} ± {12 * spread:.1f}" if step else ""
-            yield [name, counted(point), shown(point.per_shot, point.per_shot_interval), cost]
+                idle = last
+            ratio = math.log1p(-last.per_shot) / math.log1p(-idle.per_shot)
+            spread = 1.96 * ratio * math.sqrt(1 / last.errors + 1 / idle.errors)
+            cost = f"{12 * (ratio - 1):.0f} ± {12 * spread:.0f}" if step else ""
+            yield [name, *(f"{shown(x.per_shot, x.per_shot_interval)}, {counted(x)}" for x in points), cost]
 
-    table(["Gate", "Failures", "Per shot (95%)", "Cost in cycles (95%)"], rows())
+    table(["Gate", *(f"Per shot, p = {p}" for p in rates), f"Cost in cycles, p = {rates[-1]}"], rows())
 
 
 def estimates(run):
