@@ -31,9 +31,9 @@ RUNS = [
     ("bb90", "relay", (0.006, 0.007, 0.008), 15_000, 100),
     ("bb108", "relay", (0.006, 0.007, 0.008), 15_000, 100),
     ("gross", "relay", (0.006, 0.007, 0.008), 40_000, 50),
-    ("bb288", "relay", (0.006, 0.007, 0.008), 250, 15),
-    ("bb72", "bposd", (0.006, 0.007), 200, 15),
-    ("gross", "correlated", (0.008, 0.009, 0.01), 2_000, 25),
+    ("bb288", "relay", (0.006, 0.007), 250, 15),
+    ("bb72", "bposd", (0.006, 0.007), 600, 50),
+    ("gross", "correlated", (0.008, 0.009, 0.01), 1_500, 20),
 ]
 GATES = {"none": "", "`shift x`": "shift x;", "`dual`": "dual;"}
 
@@ -111,7 +111,7 @@ def gates(run):
 def estimates(run):
     def rows():
         for code, rates, shots in (
-            ("bb72", (0.0005, 0.001, 0.002), 50_000),
+            ("bb72", (0.001, 0.002), 50_000),
             ("gross", (0.001, 0.003), 10_000),
         ):
             result = run(f"{code}-estimates", code, rates, shots, 50, estimate=rates)

@@ -1,5 +1,6 @@
 """Where batches run: in this process, in child processes, or on a Dask cluster."""
 
+import logging
 import os
 import pickle
 import subprocess
@@ -159,4 +160,6 @@ def _cluster(address: str) -> Iterator[Pool]:
             "this version of bbforge, then run again to resume."
         ) from error
     finally:
-        client.close()
+        # A client that has lost its scheduler logs a traceback as it closes.
+        with distributed.utils.silence_logging_cmgr(logging.CRITICAL):
+            client.close()
