@@ -142,9 +142,11 @@ def _with_pairs(search: Search, ranked: list[Entry]) -> tuple[list[Entry], str]:
     """The ranking with the pairs that may beat its best, and what came of them."""
     single = ranked[0].bracket.lower
     pairs, complete = search.pairs_beyond(single)
-    ranked = search.ranked([*ranked, *pairs])
-    if (best := max((pair.bracket.lower for pair in pairs), default=0)) > single:
-        return ranked, f"It helps: a pair has distance {best}, against {single}."
+    pairs = sorted(search.ranked(pairs), key=lambda pair: -pair.bracket.lower)
+    better = [pair for pair in pairs if pair.bracket.lower > ranked[0].bracket.upper]
+    ranked = [*better, *ranked, *pairs[len(better) :]]
+    if better:
+        return ranked, f"It helps: a pair has distance {better[0].bracket.lower}, against {single}."
     if complete and all(pair.bracket.upper <= single for pair in pairs):
         return ranked, f"It does not help: no pair of these schedules has a distance above {single}."
     return ranked, f"Not decided: no pair was proved to have a distance above {single}, nor all ruled out."

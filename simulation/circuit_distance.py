@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from typing import cast
 
 import numpy as np
 import stim
@@ -60,8 +61,8 @@ class _Part:
 
     @property
     def best(self) -> Ints:
-        assert self.walker.best is not None
-        return self.walker.best
+        """Parts without a solution are dropped at the start."""
+        return cast("Ints", self.walker.best)
 
     def effects(self) -> Iterator[list[str]]:
         sector = self._sector
@@ -96,7 +97,7 @@ class _Search:
             self.lower = min(self.lower + 1, self.upper)
 
     def prove_any(self) -> None:
-        """The same without sums or symmetry, which reaches about weight 5 on a large circuit."""
+        """The same without sums or symmetry, which reaches about weight 4 on a large circuit."""
         proven = []
         for number, part in enumerate(self._parts):
             timed = self._deadline < math.inf

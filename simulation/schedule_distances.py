@@ -79,7 +79,9 @@ class Distances:
                     self._climb(bracket, min(ceiling, enough), deadline)
 
     def walk(self, bracket: Bracket, enough: int = 0) -> None:
-        """Try to lower the upper bound, unless it is at most `enough`."""
+        """Try to lower the upper bound, as far as `enough`."""
+        if time.monotonic() > self._deadline:
+            return
         bracket.visits += 1
         for half in self._halves(bracket):
             walker = Walker(

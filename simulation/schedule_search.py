@@ -51,7 +51,12 @@ class Search:
         self.entries = [self.entry([(schedule,) for schedule in members]) for members in found]
 
     def entry(self, members: Sequence[Turns]) -> Entry:
-        length = max(len(syndrome_cycle(self._code, schedule).rounds) for schedule in members[0])
+        cycles = [syndrome_cycle(self._code, schedule) for schedule in members[0]]
+        # A cycle takes a round more if the one before does not reset the checks that it starts with.
+        length = max(
+            len(cycle.rounds) + bool({op.gate for op in cycle.resets} - {op.gate for op in before.rounds[-1]})
+            for before, cycle in zip(cycles[::-1], cycles, strict=True)
+        )
         return Entry(tuple(members), self._distances.bracket(members[0], self._rounds), length)
 
     def ranked(self, entries: Sequence[Entry]) -> list[Entry]:
