@@ -12,6 +12,7 @@ import numpy as np
 import stim
 
 from bbforge.codes.arrays import Ints
+from bbforge.codes.bounds import Bounds
 from bbforge.codes.code import Code
 from bbforge.codes.errors import InputError
 from bbforge.codes.lightest import lightest_logical
@@ -27,24 +28,15 @@ _PROOF_STEPS = 3_000_000  # likewise, where the circuit is no memory experiment 
 
 
 @dataclass(frozen=True)
-class CircuitDistance:
+class CircuitDistance(Bounds):
     """No undetected logical error has fewer than `lower` faults, and `witness` is one of `upper` faults.
 
     `circuit` is the index of the circuit that the witness is in.
     """
 
-    lower: int
     witness: tuple[Fault, ...]
     circuit: int
     _source: stim.Circuit = field(repr=False, compare=False)
-
-    @property
-    def upper(self) -> int:
-        return len(self.witness)
-
-    @property
-    def exact(self) -> bool:
-        return self.lower == self.upper
 
     def replay(self) -> stim.Circuit:
         """The circuit without noise, in which the faults of the witness happen for certain."""

@@ -36,11 +36,13 @@ class Cores:
         self._checks, self._logicals, self._orbits = table[:checks], table[checks:], orbits
         self._batches: dict[int, list[tuple[float, Ints]]] = {}
 
-    def of_weight(self, weight: int, deadline: float) -> Generator[tuple[float, Ints], None, None]:
-        """Batches of cores, each with the share of all that is then done."""
+    def of_weight(
+        self, weight: int, deadline: float, hasty: bool
+    ) -> Generator[tuple[float, Ints], None, None]:
+        """Batches of cores, each with the share that is then done. If `hasty`, only those known already."""
         batches = self._batches.setdefault(weight, [])
         yield from batches
-        if batches and batches[-1][0] == 1:
+        if hasty or (batches and batches[-1][0] == 1):
             return
         limit = None if deadline == math.inf else deadline - time.monotonic()
         listing = list_logicals(self._checks, self._logicals, weight, orbits=self._orbits, time_limit=limit)
@@ -82,10 +84,10 @@ class TimeSum:
     ) -> Ints | None:
         """A solution of at most `weight` faults, or None if there is none. Raises TimeoutError.
 
-        `hasty` skips the cores of the full weight, which take nearly all the time. None is then no proof.
+        `hasty` lists no new cores of the full weight, which takes nearly all the time, so None is no proof.
         """
-        for size in range(1, weight + 1 - hasty):
-            with closing(self._cores.of_weight(size, deadline)) as batches:
+        for size in range(1, weight + 1):
+            with closing(self._cores.of_weight(size, deadline, hasty and size == weight)) as batches:
                 for done, batch in batches:
                     while len(batch):
                         if time.monotonic() > deadline:
