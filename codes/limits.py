@@ -36,3 +36,12 @@ def at_most(what: str, count: int, limit: int, remedy: str) -> None:
     """Refuse a job that would have more than `limit` of `what`."""
     if count > limit:
         raise InputError(f"This needs {count:,} {what}, and the limit is {limit:,}. {remedy}")
+
+
+def seconds(time_limit: object) -> float | None:
+    """A time limit, checked. None is no limit."""
+    if time_limit is None:
+        return None
+    if isinstance(time_limit, int | float) and time_limit >= 0:
+        return float(time_limit)
+    raise InputError(f"The time limit must be a number of seconds, 0 or more, not {quoted(time_limit)}.")

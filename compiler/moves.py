@@ -4,6 +4,7 @@ A move carries a state to a freshly reset neighbour with two CNOTs. No gate ever
 both hold data, so one fault harms one state (arXiv:2308.07915, the table of automorphisms).
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,11 +63,10 @@ class LogicalGate:
 
     @cached_property
     def moments(self) -> tuple[Moment, ...]:
-        ops = [
-            op
-            for move in self.moves
-            for op in (Op("R", move[:, 1:]), Op("CX", move), Op("CX", move[:, ::-1]))
-        ]
-        if self.hadamard:
-            ops.append(Op.on("H", np.arange(self.code.n)))
-        return tuple(Moment((op,), self.name) for op in ops)
+        return move_moments(self.moves, np.arange(self.code.n * self.hadamard), self.name)
+
+
+def move_moments(moves: Iterable[Ints], hadamards: Ints, step: str) -> tuple[Moment, ...]:
+    """Three moments for each parallel move, and then one of H on the qubits `hadamards`, if any."""
+    ops = [op for move in moves for op in (Op("R", move[:, 1:]), Op("CX", move), Op("CX", move[:, ::-1]))]
+    return tuple(Moment((op,), step) for op in (*ops, Op.on("H", hadamards)) if len(op))

@@ -153,11 +153,12 @@ class Compiled:
         circuit = self._circuit
         two_qubit = sum(count for gate, count in circuit.gate_counts.items() if gate in TWO_QUBIT_GATES)
         observables = circuit.total(lambda moment: len(moment.observables))
+        unrouted = ", before routing" if self._deployment and self._deployment.is_routed else ""
         return [
             ("Code", self.code),
             ("Program", textwrap.shorten(self.program, 200)),
             *(
-                (gate.name, f"CNOT depth {gate.cnot_depth}, lower bound {gate.depth_bound}")
+                (gate.name, f"CNOT depth {gate.cnot_depth}, lower bound {gate.depth_bound}{unrouted}")
                 for gate in self._assembly.gates[:10]
             ),
             *(hardware_facts(self._ancilla) if self._ancilla else ()),

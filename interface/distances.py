@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from bbforge.codes.bounds import Bounds
 from bbforge.codes.catalogue import provenance
 from bbforge.codes.code import Code
-from bbforge.codes.errors import BBForgeWarning, InputError, quoted
-from bbforge.codes.limits import whole_number
+from bbforge.codes.errors import BBForgeWarning, InputError
+from bbforge.codes.limits import seconds, whole_number
 from bbforge.codes.progress import progress
 from bbforge.codes.reading import FORMAT
 from bbforge.codes.spec import CodeLike, load_code
@@ -88,15 +88,6 @@ def distance(
             "Add --circuit (circuit=True in Python), or leave it out."
         )
     return _of_code(code, time_limit, seed)
-
-
-def seconds(time_limit: object) -> float | None:
-    """A time limit, checked."""
-    if time_limit is None:
-        return None
-    if isinstance(time_limit, int | float) and time_limit >= 0:
-        return float(time_limit)
-    raise InputError(f"The time limit must be a number of seconds, 0 or more, not {quoted(time_limit)}.")
 
 
 def _of_code(code: Code, time_limit: float | None, seed: int) -> Distance:

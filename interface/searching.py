@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 from bbforge.codes.code import Code
 from bbforge.codes.errors import InputError, quoted
 from bbforge.codes.group import Group
-from bbforge.codes.limits import at_most, whole_number
+from bbforge.codes.limits import at_most, seconds, whole_number
 from bbforge.codes.progress import progress
 from bbforge.codes.reading import FORMAT
-from bbforge.distances import seconds
 from bbforge.layouts.torus import grid_layout, toric_layouts
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
 """`validate`: whether a device can run a code, and if not, what must change."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,8 +14,8 @@ from bbforge.backends.readers.mapping import load_mapping
 from bbforge.codes.arrays import Ints
 from bbforge.codes.catalogue import catalogue
 from bbforge.codes.code import Code
-from bbforge.codes.errors import InputError, quoted
 from bbforge.codes.html_text import facts_html
+from bbforge.codes.limits import seconds
 from bbforge.codes.reading import FORMAT, StrPath
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.layouts.layout import Layout, make_layout
@@ -148,14 +147,14 @@ def validate(
     Raises:
         InputError: The message names the cause and the remedy.
     """
-    code, target, time_limit = load_code(code), load_device(device), _seconds(time_limit)
+    code, target, time_limit = load_code(code), load_device(device), seconds(time_limit)
     layout, _ = equipped(code, None, (), ancilla, probes, ancilla_layers)
     return _judged(layout, target, mapping, time_limit, diagnose=True)
 
 
 def validate_catalogue(device: object, *, time_limit: float | None = None) -> dict[str, Validation]:
     """The verdict on each catalogue code, by name. `time_limit` is for each, and no near miss is sought."""
-    target, time_limit = load_device(device), _seconds(time_limit)
+    target, time_limit = load_device(device), seconds(time_limit)
     return {
         name: _judged(make_layout(code), target, None, time_limit, diagnose=False)
         for name, code in catalogue().items()
@@ -189,14 +188,6 @@ def _judged(
         _needed=needed,
         _fit=fit,
     )
-
-
-def _seconds(time_limit: object) -> float | None:
-    if time_limit is None:
-        return None
-    if isinstance(time_limit, int | float) and 0 <= time_limit <= math.inf:
-        return float(time_limit)
-    raise InputError(f"The time limit must be a number of seconds, 0 or more, not {quoted(time_limit)}.")
 
 
 def _labelled(device: Device, pairs: Ints) -> Pairs:

@@ -18,6 +18,7 @@ from bbforge.compiler.measurement.hardware import Hardware
 from bbforge.compiler.measurement.reach import Pose
 from bbforge.compiler.measurement.system import System
 from bbforge.compiler.measurement.timing import merged_timetable
+from bbforge.compiler.moves import move_moments
 from bbforge.compiler.patch import Patch
 from bbforge.compiler.program import MeasureLogical, PrepareLogical, Product, Store, Teleport
 
@@ -143,10 +144,7 @@ class Surgeon:
 
     def _hadamard(self, patch: Patch, step: str) -> None:
         block = patch.block
-        moves = [
-            (Op("R", move[:, 1:]), Op("CX", move), Op("CX", move[:, ::-1])) for move in patch.quarter_turn
-        ]
-        moments = [Moment((op,), step) for ops in (*moves, [Op.on("H", block.data)]) for op in ops]
+        moments = move_moments(patch.quarter_turn, block.data, step)
         checks = {pauli: patch.turned(block.checks[pauli]) for pauli in PAULIS}
         self._machine.permute(block, moments, patch.turned(block.data), checks, hadamard=True)
 
