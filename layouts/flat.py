@@ -45,7 +45,7 @@ class FlatPlacement:
     def metrics(self) -> dict[str, Any]:
         """The longest and the mean coupler, and the size of the grid."""
         lengths, (columns, rows) = self.lengths_of(self.couplers), (self.positions.max(axis=0) + 1).tolist()
-        longest, mean = round(float(lengths.max()), 3), round(float(lengths.mean()), 3)
+        longest, mean = round(float(lengths.max()), 4), round(float(lengths.mean()), 4)
         return {"max_length": longest, "mean_length": mean, "columns": columns, "rows": rows}
 
     def __repr__(self) -> str:
