@@ -1,6 +1,6 @@
 """Our decoders beside relay-bp and ldpc, on one core and the same shots.
 
-    python benchmarks/decoders.py [CIRCUIT.stim] [--shots N]
+    python benchmarks/decoders.py [CIRCUIT.stim] [--shots N] [--uneven]
 
 Without a file, the gross code's Z memory at p = 0.003. Each decoder runs in a process of its own, and the
 slow ones take only the first of the shots.
@@ -10,6 +10,7 @@ import argparse
 import multiprocessing
 import resource
 import time
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -56,6 +57,21 @@ def relay_bp(model):
     return decode
 
 
+def uneven(circuit):
+    """Each channel on each qubit or coupler gets its own log-normal factor, with mean 1 and sigma 1."""
+    rng = np.random.default_rng(0)
+    factors = defaultdict(lambda: rng.lognormal(-0.5, 1))
+    result = stim.Circuit()
+    for op in circuit.flattened():
+        if stim.gate_data(op.name).is_noisy_gate and op.gate_args_copy():
+            for group in op.target_groups():
+                rate = op.gate_args_copy()[0] * factors[op.name, *sorted(t.value for t in group)]
+                result.append(op.name, group, min(rate, 0.5))
+        else:
+            result.append(op)
+    return result
+
+
 def measure(name, circuit, shots):
     """Failures, CPU seconds of decoding and of set-up, and peak megabytes."""
     sampler = circuit.compile_detector_sampler(seed=2308)
@@ -83,8 +99,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("circuit", nargs="?", type=stim.Circuit.from_file)
     parser.add_argument("--shots", type=int, default=200_000, help="for the default decoder")
+    parser.add_argument("--uneven", action="store_true", help="scatter the error rates, as a device does")
     arguments = parser.parse_args()
     circuit = arguments.circuit or bbforge.compile("gross", noise="paper:0.003").to_stim()
+    circuit = uneven(circuit) if arguments.uneven else circuit
     print("| Decoder | Failures | Per shot (95%) | ms a shot | Times relay-bp | Set-up | Peak memory |")
     print("|---|---|---|---|---|---|---|")
     pace = {}

@@ -1,7 +1,9 @@
 """The errors and warnings that bbforge raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 
@@ -41,3 +43,13 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs the package {module.partition('.')[0]}, from the extra '{extra}'. "
             f"In a clone of bbforge, run: pip install '.[{extra}]'"
         ) from error
+
+
+@contextmanager
+def writing_to(path: Path, remedy: str = "or choose another place") -> Iterator[None]:
+    """Turn what the operating system refuses in this block into an InputError."""
+    try:
+        yield
+    except OSError as error:
+        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot write to {path}: {cause}. Put that right, {remedy}.") from error

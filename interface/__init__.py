@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from bbforge.floorplan import Floorplan as Floorplan
     from bbforge.floorplan import check_chip as check_chip
     from bbforge.floorplan import layout as layout
+    from bbforge.layouts.chip.check import ChipCheck as ChipCheck
+    from bbforge.layouts.chip.chip import Chip as Chip
     from bbforge.layouts.chip.rules import ChipRules as ChipRules
     from bbforge.pipeline import compile as compile
     from bbforge.probes import ancilla_systems as ancilla_systems
@@ -45,6 +47,8 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "BBForgeWarning": "codes.errors",
+    "Chip": "layouts.chip.chip",
+    "ChipCheck": "layouts.chip.check",
     "ChipRules": "layouts.chip.rules",
     "Code": "codes.code",
     "Compiled": "compiled",

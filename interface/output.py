@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from bbforge.backends.emit.text import json_chunks
-from bbforge.codes.errors import BBForgeWarning, InputError
+from bbforge.codes.errors import BBForgeWarning, writing_to
 from bbforge.codes.reading import StrPath
 
 Content = str | bytes | Iterable[str]
@@ -29,7 +29,7 @@ def write_file(path: StrPath, content: Content) -> Path:
     """Replace one file that the user named."""
     target = Path(path)
     staged = target.parent / f".{target.name[:100]}.{os.getpid()}.{threading.get_ident()}.unfinished"
-    with _explained(target):
+    with writing_to(target):
         if target.exists() and not target.is_file() and not target.is_dir():  # a pipe or a terminal
             _store(target, content)
             return target
@@ -52,7 +52,7 @@ def write_folder(
     """
     folder = Path(directory)
     stage = folder / _STAGE
-    with _explained(folder), _created(folder), _locked(folder):
+    with writing_to(folder), _created(folder), _locked(folder):
         shutil.rmtree(stage, ignore_errors=True)  # left by a run that was killed
         stage.mkdir()
         try:
@@ -122,17 +122,6 @@ def _store(path: Path, content: Content) -> str:
             digest.update(data)
             file.write(data)
     return digest.hexdigest()
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(
-            f"Cannot write to {path}: {cause}. Put that right, or choose another place."
-        ) from error
 
 
 @contextmanager

@@ -14,11 +14,12 @@ from pathlib import Path
 
 import sinter
 
-from bbforge.codes.errors import BBForgeWarning, InputError
+from bbforge.codes.errors import BBForgeWarning, InputError, writing_to
 from bbforge.codes.reading import read_text
 from bbforge.simulation.sampling import added
 
 MAX_LEDGER_BYTES = 1 << 30
+_RESUME = "and run again to resume"
 
 _HEADER = f"{sinter.CSV_HEADER}\n".encode()
 _COLUMNS = [name.strip() for name in sinter.CSV_HEADER.split(",")]
@@ -51,7 +52,7 @@ class Ledger:
             self._append(b"" if kept else _HEADER)
 
     def record(self, batch: sinter.TaskStats) -> None:
-        with _explained(self._path):
+        with writing_to(self._path, _RESUME):
             self._append(f"{batch.to_csv_line()}\n".encode())
 
     def _append(self, data: bytes) -> None:
@@ -78,12 +79,12 @@ class Ledger:
 @contextmanager
 def open_ledger(path: Path) -> Iterator[Ledger]:
     """One run at a time may hold a ledger."""
-    with _explained(path):
+    with writing_to(path, _RESUME):
         path.parent.mkdir(parents=True, exist_ok=True)
         file = io.FileIO(path, "a")
     with file:
         _lock(file, path)
-        with _explained(path):
+        with writing_to(path, _RESUME):
             ledger = Ledger(path, file)
         yield ledger
 
@@ -99,17 +100,6 @@ def _lock(file: io.FileIO, path: Path) -> None:
                 raise InputError(
                     f"Another run is writing to {path}. Wait, or choose another folder."
                 ) from None
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(
-            f"Cannot write to {path}: {cause}. Put that right, and run again to resume."
-        ) from error
 
 
 def _rows(text: str, path: Path) -> list[sinter.TaskStats]:
