@@ -1,5 +1,6 @@
 """The search for a code's best syndrome schedule."""
 
+import math
 import time
 import warnings
 from collections.abc import Iterator
@@ -9,8 +10,8 @@ from typing import Any
 from bbforge.backends.noise import parse_noise
 from bbforge.backends.readers.load import load_device
 from bbforge.codes.code import Code
-from bbforge.codes.errors import BBForgeWarning, InputError, quoted, unknown
-from bbforge.codes.limits import at_most, whole_number
+from bbforge.codes.errors import BBForgeWarning, InputError, unknown
+from bbforge.codes.limits import at_most, seconds, whole_number
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.compiled import Compiled
 from bbforge.compiler.experiment import plan_experiment
@@ -46,7 +47,7 @@ def best_schedule(
     decoder: str | None = None,
     workers: int | None = None,
     seed: int = 0,
-    time_limit: float = 900,
+    time_limit: float | None = 900,
 ) -> ScheduleRanking:
     """Rank all shallowest syndrome schedules of a code, up to its symmetries.
 
@@ -77,8 +78,7 @@ def best_schedule(
             "Ranking by error, on a device or among some candidates needs noise to sample. "
             "Give one, such as --noise paper:0.003, or --noise device for a device's calibration."
         )
-    if not (isinstance(time_limit, int | float) and time_limit >= 0):
-        raise InputError(f"The time limit must be a number of seconds, 0 or more, not {quoted(time_limit)}.")
+    limit = seconds(time_limit)
     limit = None if candidates is None else whole_number("candidates", candidates, 2, 10**6)
     shots, seed = whole_number("shots", shots, 1, MAX_SHOTS // 100), whole_number("seed", seed, 0, MAX_SEED)
     decoder, workers = decoder_name(decoder), worker_count(workers)
@@ -91,7 +91,7 @@ def best_schedule(
     if racing:
         notes += compiled(None).notes  # and whatever is wrong with the options shows before the search
 
-    search = Search(code, cycles, time.monotonic() + time_limit, seed)
+    search = Search(code, cycles, time.monotonic() + (math.inf if limit is None else limit), seed)
     ranked, alternation = search.ranked(search.entries), None
     if alternate and by == "distance":
         ranked, alternation = _with_pairs(search, ranked)
