@@ -93,9 +93,13 @@ class Device:
                 best = np.fmin(best, np.where(errors < 1, errors, np.nan))
         return frozen(best)
 
-    @property
+    @cached_property
     def has_reset(self) -> bool:
-        return "reset" in self.native_gates and bool((~(self.native_gates["reset"].errors >= 1)).any())
+        """Whether every coupled qubit is offered a reset. If not, circuits do without any."""
+        reset = self.native_gates.get("reset")
+        if reset is None or (reset.errors >= 1).all():
+            return False
+        return bool(np.isin(self.couplers, np.append(reset.qubits, self.dead_qubits)).all())
 
     def to_target(self) -> "Target":
         """A Qiskit `Target` with the gates that work, and their calibration."""

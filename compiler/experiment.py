@@ -36,11 +36,17 @@ class Experiment:
 
 
 def plan_experiment(
-    code: Code, program: StrPath | None = None, basis: str | None = None, rounds: int | None = None
+    code: Code,
+    program: StrPath | None = None,
+    basis: str | None = None,
+    rounds: int | None = None,
+    has_reset: bool = True,
 ) -> Experiment:
     """Fill in a program; with none, the memory experiment.
 
     A `basis` wraps a bare operation in `prepare` and `measure`. Basis XZ makes a program's own perfect.
+    Without reset, one wrong readout spoils two outcomes of a check, so a logical measurement needs twice the
+    cycles for the same distance.
     """
     steps = (Prepare(), Cycles(), Measure()) if program is None else load_program(code, program)
     basis = None if basis is None else parse_basis(basis)
@@ -49,6 +55,12 @@ def plan_experiment(
         steps = (Prepare(), *steps, Measure())
 
     notes = []
+    stretch = 1 if has_reset or rounds else 2
+    if not has_reset and any(isinstance(step, MergedStep) for step in steps):
+        notes.append(
+            "Without reset, r merged cycles give a logical outcome a fault distance of only about r/2. "
+            "Where no number of rounds is given, logical measurements therefore run twice the usual."
+        )
     if not any(map(_is_open, steps)):
         if rounds is not None:
             notes.append(f"rounds = {rounds} is not used: every step has its own number of cycles.")
@@ -59,7 +71,7 @@ def plan_experiment(
             f"The distance is not known. A short search gives the upper bound d <= {rounds}, so {rounds} "
             "cycles are compiled. Give d in the spec, or the number of rounds, to choose."
         )
-    experiment = Experiment(_fill(steps, basis, rounds), rounds, tuple(notes))
+    experiment = Experiment(_fill(steps, basis, rounds, stretch), rounds, tuple(notes))
     _check_bases(experiment, basis)
     return experiment
 
@@ -68,7 +80,7 @@ def _is_open(step: Step) -> bool:
     return step == Cycles() or (isinstance(step, MergedStep) and step.rounds is None)
 
 
-def _fill(steps: Program, basis: str | None, rounds: int | None) -> Program:
+def _fill(steps: Program, basis: str | None, rounds: int | None, stretch: int) -> Program:
     filled: list[Step] = []
     current = basis or "Z"
     for step in steps:
@@ -80,8 +92,8 @@ def _fill(steps: Program, basis: str | None, rounds: int | None) -> Program:
             current = _AFTER_DUAL[current]
         elif step == Cycles():
             step = Cycles(rounds)
-        elif isinstance(step, MergedStep) and step.rounds is None:
-            step = replace(step, rounds=rounds)
+        elif isinstance(step, MergedStep) and step.rounds is None and rounds:
+            step = replace(step, rounds=stretch * rounds)
         filled.append(step)
     return tuple(filled)
 

@@ -78,7 +78,7 @@ def best_schedule(
             "Ranking by error, on a device or among some candidates needs noise to sample. "
             "Give one, such as --noise paper:0.003, or --noise device for a device's calibration."
         )
-    limit = seconds(time_limit)
+    time_limit = seconds(time_limit)
     limit = None if candidates is None else whole_number("candidates", candidates, 2, 10**6)
     shots, seed = whole_number("shots", shots, 1, MAX_SHOTS // 100), whole_number("seed", seed, 0, MAX_SEED)
     decoder, workers = decoder_name(decoder), worker_count(workers)
@@ -91,7 +91,7 @@ def best_schedule(
     if racing:
         notes += compiled(None).notes  # and whatever is wrong with the options shows before the search
 
-    search = Search(code, cycles, time.monotonic() + (math.inf if limit is None else limit), seed)
+    search = Search(code, cycles, time.monotonic() + (math.inf if time_limit is None else time_limit), seed)
     ranked, alternation = search.ranked(search.entries), None
     if alternate and by == "distance":
         ranked, alternation = _with_pairs(search, ranked)

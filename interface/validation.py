@@ -175,6 +175,9 @@ def _judged(
     notes = observations(target)
     if target.layers and not crossings:
         notes.append(f"Each layer is planar: {', '.join(target.layers)}.")
+    layered = {frozenset(pair) for pairs in target.layers.values() for pair in pairs.tolist()}
+    if layered and (loose := len(target.couplers) - len(layered)):
+        notes.append(f"{loose:,} couplers are in no layer, and so are not checked for crossings.")
     if fit.verdict == "fits" and mapping is None and not fit.is_best:
         notes.append("The mapping is the best calibrated one found, but there were too many to compare all.")
     return Validation(

@@ -12,8 +12,8 @@ from bbforge.codes.errors import InputError
 _MOST_LISTED = 40
 
 NO_RESET = (
-    "The device has no reset, so each check qubit keeps its value and detectors compare across two cycles. "
-    "Any other reset becomes a measurement. The circuit takes all qubits to start in |0>."
+    "The device has no reset, or not on all qubits, so each check qubit keeps its value and detectors "
+    "compare across two cycles. Any other reset becomes a measurement. All qubits must start in |0>."
 )
 
 

@@ -21,6 +21,7 @@ MAX_COUPLERS = 2_000_000
 _LONGEST_LABEL = 200
 _FREE_NUMBERS = 10_000  # integer labels below this are qubit numbers, however many they skip
 _WHOLE = re.compile(r"[+-]?\d{1,18}(?:\.0*)?")
+_SCIENTIFIC = re.compile(r"[+-]?[0-9]\.[0-9]{1,30}[eE]\+0?[0-9]")  # as numpy.savetxt writes whole numbers
 _PLACE = re.compile(r"\D*?[(\[](-?\d{1,9}), ?(-?\d{1,9})[)\]]")
 
 
@@ -32,6 +33,8 @@ def as_label(value: object, where: str) -> Label:
         text = value.strip()
         if _WHOLE.fullmatch(text):
             return int(text.partition(".")[0])
+        if _SCIENTIFIC.fullmatch(text) and float(text).is_integer():
+            return int(float(text))
         if text and len(text) <= _LONGEST_LABEL and text.isprintable():
             return text.replace(", ", ",")
     elif isinstance(value, Integral | float) and not isinstance(value, bool) and value % 1 == 0:

@@ -29,6 +29,9 @@ def parse_edge_list(text: str, where: str) -> Device:
     rows = read_rows(text)
     heading = rows.pop(0) if rows and rows[0][1][0] == "#" else None
     header, body = _split(rows, where)
+    if body and _is_count_line(body[0][1], body[1:]):
+        note = f"{where}, line {body.pop(0)[0]} is read as the numbers of qubits and couplers."
+        warnings.warn(note, BBForgeWarning, stacklevel=2)
     if header is None and heading and len(heading[1]) == len(body[0][1]) + 1 and _is_header(heading[1][1:]):
         header = heading[1][1:]
     columns = _guessed(body, where) if header is None else _named(header, where)
@@ -61,6 +64,25 @@ def _role(name: str) -> str:
     if _END.fullmatch(word) and "(" not in name:
         return "end"
     return next((role for role, pattern in _FIGURES.items() if pattern.fullmatch(word)), "")
+
+
+def figure_named(name: str, kind: str, where: str) -> str:
+    """Which of layer, error and length a column or attribute is. If none, that is said, and "" returned."""
+    if _role(name) in _FIGURES:
+        return _role(name)
+    if get_close_matches(name.lower()[:100], _FIGURES, cutoff=0.7):
+        raise InputError(f"{where}: {unknown(kind, name, _FIGURES)}")
+    warnings.warn(
+        f"{where}: the {kind} {quoted(name)} is not used. Those named layer, error and length are.",
+        BBForgeWarning,
+        stacklevel=2,
+    )
+    return ""
+
+
+def _is_count_line(cells: list[str], rest: list[Row]) -> bool:
+    """Whether a first row gives the numbers of qubits and of couplers, as in many graph files."""
+    return cells == [str(len({cell for _, row in rest for cell in row[:2]})), str(len(rest))]
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -107,13 +129,7 @@ def _named(header: list[str], where: str) -> list[str]:
         if not columns[at] and columns.count("end") < 2 and name:
             columns[at] = "end"
         elif not columns[at] and name:
-            if get_close_matches(name.lower()[:100], _FIGURES, cutoff=0.7):
-                raise InputError(f"{where}: {unknown('column', name, _FIGURES)}")
-            warnings.warn(
-                f"{where}: the column {quoted(name)} is not used. Columns named layer, error and length are.",
-                BBForgeWarning,
-                stacklevel=2,
-            )
+            figure_named(name, "column", where)
     if columns.count("end") != 2 or any(columns.count(role) > 1 for role in _FIGURES):
         raise InputError(
             f"{where} has the header {quoted(','.join(header))}. It needs two columns of qubits, and at "

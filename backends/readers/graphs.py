@@ -15,12 +15,14 @@ from bbforge.backends.readers.draft import (
     from_edges,
     with_coordinates,
 )
+from bbforge.backends.readers.edge_list import figure_named
 from bbforge.codes.errors import InputError, quoted, unknown
 from bbforge.codes.limits import at_most
 
 if TYPE_CHECKING:
     import networkx
 
+_NO_FIGURES = ("id", "term")  # GraphML's name for an edge, and what our own graphs carry
 _SHAPES = {"grid": "grid:12x12", "heavy-hex": "heavy-hex:9"}
 
 
@@ -29,10 +31,11 @@ def from_networkx(graph: "networkx.Graph", where: str = "The graph") -> Device:
     labels = [as_label(node, where) for node in graph]
     if len(set(labels)) < len(labels):
         raise InputError(f"{where} has two nodes that spell one label, as 1 and '01' do. Rename one.")
-    edges = [
-        Edge.read(u, v, {str(key).lower(): value for key, value in data.items()}, where)
-        for u, v, data in graph.edges(data=True)
-    ]
+    defaults = graph.graph.get("edge_default", {})  # where networkx keeps GraphML's
+    found = [(u, v, defaults | data) for u, v, data in graph.edges(data=True)]
+    keys = dict.fromkeys(key for *_, data in found for key in data if key not in _NO_FIGURES)
+    roles = {key: figure_named(str(key), "edge attribute", where) for key in keys}
+    edges = [Edge.read(u, v, {roles.get(key, ""): data[key] for key in data}, where) for u, v, data in found]
     device = from_edges(edges, where, labels, graph.is_directed())
     nodes = zip(labels, graph.nodes.values(), strict=True)
     places = {label: data.get("pos", (data.get("x"), data.get("y"))) for label, data in nodes}

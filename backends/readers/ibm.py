@@ -66,7 +66,8 @@ def from_ibm_file(path: Path, table: Mapping[str, Any]) -> Device:
             stacklevel=2,
         )
     configuration, properties = (table, found) if mine == "conf" else (found, table)
-    return from_ibm(configuration, properties, f"The device file {path.name}")
+    beside = f" with {partner.name}" * (found is not None)
+    return from_ibm(configuration, properties, f"The device file {path.name}{beside}")
 
 
 def from_ibm(configuration: Any, properties: Any, where: str) -> Device:
@@ -74,7 +75,7 @@ def from_ibm(configuration: Any, properties: Any, where: str) -> Device:
         return _device(configuration, properties or {"qubits": [], "gates": []}, where)
     except (LookupError, TypeError, AttributeError) as error:
         raise InputError(
-            f"{where} or its partner is not as IBM writes them: {quoted(error, 100)}. "
+            f"{where} is not as IBM writes it: a key is missing or a value has the wrong type. "
             "Save the configuration and the properties again."
         ) from error
 
@@ -89,13 +90,16 @@ def _device(configuration: Mapping[str, Any], properties: Mapping[str, Any], whe
             f"{where} has {size} qubits, but its calibration has {len(properties['qubits'])}. "
             "Use the two files of one device."
         )
-    per_qubit = [_figures(entries, where) for entries in properties["qubits"]] or [{}] * size
+    per_qubit = [
+        _figures(e, f"{where}, calibration of qubit {q}") for q, e in enumerate(properties["qubits"])
+    ] or [{}] * size
 
     offered = {entry["name"]: entry.get("coupling_map") for entry in configuration.get("gates") or []}
     calibrated: dict[str, dict[tuple[int, ...], _Figures]] = {}
     for entry in properties["gates"]:
         calibrated.setdefault(entry["gate"], {})[tuple(entry["qubits"])] = _figures(
-            entry["parameters"], where
+            entry["parameters"],
+            f"{where}, calibration of {quoted(entry['gate'])} on {quoted(entry['qubits'])}",
         )
     calibrated["measure"] = {
         (qubit,): {"gate_error": _readout_error(f), "gate_length": f.get("readout_length", math.nan)}

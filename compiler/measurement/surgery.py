@@ -70,6 +70,8 @@ class Surgeon:
             self._correct(other, self._merge(joint, step, name))
             self._correct(operator, *machine.measure([patch.block], "Z", step.title).values())
         else:
+            if patch.block in machine.live:
+                machine.notes.append(f"'{step.title}' finds a qubit in the patch, and that one is lost.")
             self._go(route.pose)
             machine.prepare([patch.block], "Z", step.title)
             self._correct_patch(patch, "Z", self._merge(joint, step, name))
