@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 BENCH := .venv-bench/bin
+BENCHMARKS ?= compile_speed scaling validate_speed routing decoders chip duality distance circuit_distance \
+	search logical_measurement
 FLOORS := codes layouts compiler backends simulation interface
 # relay-bp comes as a wheel or not at all: building it needs Rust.
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --only-binary relay-bp
@@ -37,7 +39,7 @@ lint: .venv/.tests
 bench: .venv-bench/.peers
 	rm -rf build/lib
 	$(BENCH)/python $(PIP_INSTALL) --no-deps --force-reinstall .
-	$(BENCH)/python benchmarks/compile_speed.py
+	for name in $(BENCHMARKS); do echo "== $$name"; $(BENCH)/python benchmarks/$$name.py || exit 1; done
 
 clean:
 	rm -rf .venv .venv-bench build dist out *.egg-info

@@ -40,6 +40,7 @@ def _decay(op: Op, waits: Floats, device: Device) -> Op:
     qubits, time = op.qubits[waits > _NO_WAIT], waits[waits > _NO_WAIT]
     flip = -np.expm1(-time / device.t1[qubits]) / 4
     phase = -np.expm1(-time / device.t2[qubits]) / 2 - flip
+    phase *= 1 + 1e-6  # at T2 = 2 T1, rounding would leave a channel that stim cannot split into X, Y and Z
     return Op("PAULI_CHANNEL_1", qubits[:, None], np.column_stack([flip, flip, phase]))
 
 

@@ -6,6 +6,7 @@ from itertools import permutations, product
 
 from bbforge.codes.code import PAULIS, Code, Pauli
 from bbforge.codes.errors import InputError, unknown
+from bbforge.codes.spec import CodeLike, load_code
 
 Row = tuple[str | None, ...]
 
@@ -99,12 +100,13 @@ def _faults(schedule: Schedule) -> Iterator[str]:
             )
 
 
-def all_schedules(code: Code, depth: int | None = None, *, staggered: bool = True) -> Iterator[Schedule]:
+def all_schedules(code: CodeLike, depth: int | None = None, *, staggered: bool = True) -> Iterator[Schedule]:
     """Every valid schedule of this depth, which by default is that of the default schedule.
 
     Where there is a round to spare, `staggered` keeps X checks idle in the first round and Z checks idle
     in the last, so that resets and measurements add one round only. These are the paper's 936.
     """
+    code = load_code(code)
     depth = depth or default_schedule(code).depth
     names = list(code.terms)
     offset = int(staggered and depth > code.weight)

@@ -26,17 +26,17 @@ _STAGE = ".bbforge-unfinished"
 
 
 def write_file(path: StrPath, content: Content) -> Path:
-    """Replace one file that the user named."""
-    target = Path(path)
-    staged = target.parent / f".{target.name[:100]}.{os.getpid()}.{threading.get_ident()}.unfinished"
+    """Replace one file that the user named. A link stays a link, and what it leads to is replaced."""
+    target, real = Path(path), Path(os.path.realpath(path))
+    staged = real.parent / f".{real.name[:100]}.{os.getpid()}.{threading.get_ident()}.unfinished"
     with writing_to(target):
         if target.exists() and not target.is_file() and not target.is_dir():  # a pipe or a terminal
             _store(target, content)
             return target
-        target.parent.mkdir(parents=True, exist_ok=True)
+        real.parent.mkdir(parents=True, exist_ok=True)
         try:
             _store(staged, content)
-            staged.replace(target)
+            staged.replace(real)
         finally:
             staged.unlink(missing_ok=True)
     return target

@@ -12,7 +12,7 @@ from bbforge.codes.group import Group
 from bbforge.codes.limits import at_most, seconds, whole_number
 from bbforge.codes.progress import progress
 from bbforge.codes.reading import FORMAT
-from bbforge.layouts.torus import grid_layout, toric_layouts
+from bbforge.layouts.torus import grid_layout
 
 if TYPE_CHECKING:
     from bbforge.codes.families import Family
@@ -118,7 +118,9 @@ def search(
     wishes = Wishes(
         whole_number("min_k", min_k, 1, 2 * MAX_GROUP),
         whole_number("min_d", min_d, 1, 2 * MAX_GROUP),
-        lambda code: (code.components == 1 or not connected) and (not toric or bool(toric_layouts(code))),
+        lambda code: (
+            (code.components == 1 or not connected) and (not toric or grid_layout(code).kind == "toric")
+        ),
         _longest_coupler,
         max_coupler or math.inf,
         every,

@@ -144,6 +144,11 @@ class _Study:
             task = case.task(self.decoder, self.seed, faults)
             return self.collector.collect([task], shots, self.max_errors)[0]
 
+        if self.distance is not None and (found := _distance_bound(case)) < distance:
+            raise InputError(
+                f"The circuit distance is given as {distance}, but {found} faults make an undetected logical "
+                f"error in {case.label}, so the estimate would be far too low. Lower it, or leave it out."
+            )
         problem = decoding_problem(case.circuit)
         least, mean = math.ceil(distance / 2), float(fault_rates(problem).sum())
         counts = sample_counts(sample, least, mean, problem.num_detectors, self.max_shots)

@@ -1,12 +1,13 @@
 """stim's formats b8 and 01 for detection events and predictions, read with care for mix-ups."""
 
 import re
+import warnings
 from pathlib import Path
 
 import numpy as np
 
 from bbforge.codes.arrays import Bits
-from bbforge.codes.errors import InputError, quoted, unknown
+from bbforge.codes.errors import BBForgeWarning, InputError, quoted, unknown
 from bbforge.codes.reading import StrPath, read_text
 from bbforge.simulation.problem import pack
 
@@ -68,6 +69,9 @@ def _read_b8(path: StrPath, detectors: int, observables: int) -> Bits:
         raise InputError(
             f"The {_WHAT} {path} has bits set past the circuit's {detectors:,} detectors. {remedy}"
         )
+    if longer != width and len(data) % longer == 0:  # b8 has no mark between shots
+        note = f"{path} is read as {len(shots):,} shots, but its size also fits {len(data) // longer:,}."
+        warnings.warn(f"{note} {_APPENDED}", BBForgeWarning, stacklevel=2)
     return shots
 
 

@@ -1,5 +1,6 @@
 """Reading chip.json, which a user may have edited. Only its form is checked here, and not its geometry."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -21,6 +22,8 @@ _REMEDY = "`bbforge layout CODE --chip` writes an example."
 
 def read_chip(source: StrPath | Mapping[str, Any]) -> Chip:
     """The chip in a chip.json file, or in its content. Its metrics are measured afresh."""
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise InputError(f"A chip is a Chip, a chip.json file or its content, not {quoted(source)}.")
     where = "The chip" if isinstance(source, Mapping) else f"The chip file {source}"
     content = source if isinstance(source, Mapping) else read_json(source, "chip file")
     optional = ("format", "note", "rules", "metrics")

@@ -22,9 +22,12 @@ class Osd:
         if problem.num_faults - problem.num_detectors < order:
             rows = [gf2.pack(np.flatnonzero(row)) for row in problem.checks.toarray()]
             order = min(order, problem.num_faults - len(gf2.Span(rows)))
+        # ldpc takes every fault to be unlikely. A likely one is assumed, and its absence is the fault.
+        self._assumed = (problem.probabilities > 0.5).astype(np.uint8)
+        self._expected = problem.checks @ self._assumed & 1
         self._decoder: Any = BpOsdDecoder(
             csr_matrix(problem.checks),
-            error_channel=problem.probabilities.clip(1e-15, 1 - 1e-15).tolist(),
+            error_channel=np.abs(self._assumed - problem.probabilities).clip(min=1e-15).tolist(),
             max_iter=_ITERATIONS,
             bp_method="minimum_sum",
             ms_scaling_factor=0,
@@ -35,5 +38,8 @@ class Osd:
 
     def solve(self, syndromes: Bits) -> csr_array:
         """From shape (shots, detectors) to shape (shots, faults)."""
-        rows = (np.array(self._decoder.decode(row), dtype=np.uint8, ndmin=2) for row in syndromes)
+        rows = (
+            np.array(self._decoder.decode(row ^ self._expected) ^ self._assumed, dtype=np.uint8, ndmin=2)
+            for row in syndromes
+        )
         return vstack([csr_array(row) for row in rows], format="csr")

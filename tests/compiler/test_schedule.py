@@ -80,7 +80,7 @@ def test_flows_prove_the_cycle(code):
 
 
 def test_there_are_936_schedules_and_none_of_depth_6():
-    found = list(all_schedules(GROSS))
+    found = list(all_schedules("gross"))
     assert len(found) == len(set(found)) == 936
     assert PAPER in found
     assert not list(all_schedules(GROSS, 6))

@@ -35,6 +35,14 @@ def test_a_failed_write_leaves_earlier_output_whole(tmp_path, error, raised):
     assert contents(tmp_path) == before
 
 
+def test_a_link_is_written_through(tmp_path):
+    (tmp_path / "target").write_text("old")
+    (tmp_path / "link").symlink_to("target")
+    write_file(tmp_path / "link", "new")
+    assert (tmp_path / "link").is_symlink()
+    assert contents(tmp_path) == {"link": b"new", "target": b"new"}
+
+
 def test_a_file_in_place_of_the_folder(tmp_path):
     (tmp_path / "out").write_text("mine")
     with pytest.raises(InputError, match="a file is in the way"):

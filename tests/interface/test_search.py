@@ -49,7 +49,7 @@ def test_the_longest_coupler_is_that_of_the_layout():
     [
         ({"min_k": 6}, lambda found: found.code.k >= 6),
         ({"min_d": 6}, lambda found: found.code.d >= 6),
-        ({"toric": True}, lambda found: bbforge.info(found.code)["toric_layouts"]),
+        ({"toric": True}, lambda found: bbforge.info(found.code)["grid"]["kind"] == "toric"),
         ({"max_coupler": 3.7}, lambda found: found.longest_coupler <= 3.7),
         ({"connected": True}, lambda found: found.code.components == 1),
     ],
