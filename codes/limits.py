@@ -1,4 +1,4 @@
-"""Sizes past which input is refused. docs/limits.md lists them for users."""
+"""Limits on input that several floors share, and the checks that apply them. docs/limits.md has all."""
 
 from numbers import Integral
 

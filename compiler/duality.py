@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 SHIPPED = Path(__file__).with_name("dual_paths.json")
 """What the router finds for the catalogue. `python benchmarks/duality.py --write` renews it."""
 
-MAX_ROUTED_QUBITS = 2_000
+MAX_ROUTED_DUALITY = 2_000
 _ROUTER = 1  # raise it with any change to the paths that the router finds, so that caches are renewed
 
 
@@ -31,7 +31,7 @@ def dual_gate(code: Code, *, search: bool = True) -> LogicalGate:
     """
     destination, notes = dual_destination(code)
     moves = swap_moves(code, destination)
-    if search and code.n <= MAX_ROUTED_QUBITS and (paths := _routed(code)) is not None:
+    if search and code.n <= MAX_ROUTED_DUALITY and (paths := _routed(code)) is not None:
         moves = min(moves_along(paths), moves, key=lambda steps: (len(steps), sum(map(len, steps))))
     return LogicalGate(code, "dual", moves, destination, True, notes)
 

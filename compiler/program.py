@@ -88,7 +88,6 @@ class MeasureLogical(MergedStep):
         return f"{self.keyword} {self.operator}"
 
 
-@dataclass(frozen=True)
 class PrepareLogical(MeasureLogical):
     """Measure the operator, and turn the outcome -1 into +1 in the Pauli frame."""
 
@@ -106,12 +105,10 @@ class Teleport(MergedStep):
         return f"{self.keyword} {self.slot + 1}"
 
 
-@dataclass(frozen=True)
 class Store(Teleport):
     keyword = "store"
 
 
-@dataclass(frozen=True)
 class Load(Teleport):
     keyword = "load"
 

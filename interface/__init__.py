@@ -31,14 +31,14 @@ if TYPE_CHECKING:
     from bbforge.layouts.chip.rules import ChipRules as ChipRules
     from bbforge.pipeline import compile as compile
     from bbforge.probes import ancilla_systems as ancilla_systems
-    from bbforge.ranking import ScheduleRanking as ScheduleRanking
     from bbforge.readout import Events as Events
     from bbforge.readout import detection_events as detection_events
+    from bbforge.schedule_ranking import ScheduleRanking as ScheduleRanking
+    from bbforge.scheduling import best_schedule as best_schedule
     from bbforge.searching import Search as Search
     from bbforge.searching import search as search
     from bbforge.simulating import simulate as simulate
     from bbforge.simulation.decoders import sinter_decoders as sinter_decoders
-    from bbforge.tuning import best_schedule as best_schedule
     from bbforge.validation import Validation as Validation
     from bbforge.validation import validate as validate
     from bbforge.validation import validate_catalogue as validate_catalogue
@@ -60,12 +60,12 @@ _HOMES = {
     "Floorplan": "floorplan",
     "InputError": "codes.errors",
     "Schedule": "compiler.schedule",
-    "ScheduleRanking": "ranking",
+    "ScheduleRanking": "schedule_ranking",
     "Search": "searching",
     "Validation": "validation",
     "all_schedules": "compiler.schedule",
     "ancilla_systems": "probes",
-    "best_schedule": "tuning",
+    "best_schedule": "scheduling",
     "catalogue": "codes.catalogue",
     "check_chip": "floorplan",
     "compile": "pipeline",

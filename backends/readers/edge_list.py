@@ -29,7 +29,7 @@ def parse_edge_list(text: str, where: str) -> Device:
     rows = read_rows(text)
     heading = rows.pop(0) if rows and rows[0][1][0] == "#" else None
     header, body = _split(rows, where)
-    if body and _is_count_line(body[0][1], body[1:]):
+    if len(body) > 1 and _is_count_line(body[0][1], body[1:]):
         note = f"{where}, line {body.pop(0)[0]} is read as the numbers of qubits and couplers."
         warnings.warn(note, BBForgeWarning, stacklevel=2)
     if header is None and heading and len(heading[1]) == len(body[0][1]) + 1 and _is_header(heading[1][1:]):

@@ -38,11 +38,11 @@ def command(code: str, output: str | None, top: int, as_json: bool, **options: A
       bbforge schedule bb72 -o best.txt
       bbforge schedule bb72 -o best.txt --by error --noise paper:0.004
     """
-    from bbforge.tuning import best_schedule
+    from bbforge.scheduling import best_schedule
 
     result = best_schedule(code, **{name: value for name, value in options.items() if value is not None})
     if as_json:
-        print_json(result.summary())
+        print_json(result.to_dict())
     else:
         print_facts(result._facts())
         click.echo()

@@ -35,6 +35,12 @@ def test_edge_lists_from_savetxt_and_with_a_count_line(tmp_path):
         assert nx.utils.graphs_equal(nx.Graph(device.couplers.tolist()), nx.Graph(COUPLERS))
 
 
+def test_a_lone_line_is_no_count_line(tmp_path):
+    (tmp_path / "map.txt").write_text("0 0")
+    with pytest.raises(InputError, match="to itself"):
+        load_device(tmp_path / "map.txt")
+
+
 def test_a_reset_on_some_qubits_is_no_worse_than_none():
     gates = {name: {} for name in ("cx", "h", "measure")} | {"reset": {"qubits": list(range(18, 36))}}
     device = {"coupling_map": COUPLERS, "gates": gates}

@@ -92,3 +92,15 @@ def test_the_papers_triple_and_labels():
 @pytest.mark.parametrize("entry", PUBLISHED, ids=lambda entry: entry.code.inline)
 def test_the_quick_bound_meets_published_distances(entry):
     assert distance_upper_bound(entry.code) == entry.d
+
+
+def test_logical_qubits_keep_their_meaning_between_releases():
+    """Stored programs name qubits by number, so a change to the search must leave these as they are."""
+    first = {name: load_code(name).logicals for name in ("bb72", "gross")}
+    assert {name: [found.x[0].tolist(), found.z[1].tolist()] for name, found in first.items()} == {
+        "bb72": [[0, 6, 9, 12, 18, 33], [3, 10, 35, 40, 50, 57, 63, 66]],
+        "gross": [
+            [5, 14, 23, 26, 29, 35, 41, 50, 59, 62, 65, 71],
+            [10, 11, 12, 67, 73, 77, 79, 82, 85, 86, 133, 139],
+        ],
+    }

@@ -9,11 +9,11 @@ from bbforge import BBForgeWarning, InputError, Schedule, all_schedules, load_co
 from bbforge.compiler.best_schedules import TABLE
 from bbforge.compiler.schedule import PAPER, default_schedule
 from bbforge.compiler.schedule_file import load_schedules
+from bbforge.scheduling import best_schedule
 from bbforge.simulation.circuit_distance import circuit_distance
 from bbforge.simulation.pools import open_pool
 from bbforge.simulation.schedule_race import Outcome, Race
 from bbforge.simulation.schedule_search import Search
-from bbforge.tuning import best_schedule
 from tests.support import TORIC, cli, quiet_compile, random_code
 
 
@@ -83,7 +83,7 @@ def test_ranking_by_error_repeats_and_gives_intervals():
         "alternate": True,
     }
     result = best_schedule(TORIC, **options)
-    assert result.summary() == best_schedule(TORIC, **options).summary()
+    assert result.to_dict() == best_schedule(TORIC, **options).to_dict()
     assert any(len(entry.schedules) == 2 and entry.rate for entry in result.ranking)
     for rate in (*result.fresh, *(entry.rate for entry in result.ranking)):
         assert rate.per_shot_interval[0] < rate.errors / rate.shots < rate.per_shot_interval[1]

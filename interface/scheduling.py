@@ -16,7 +16,7 @@ from bbforge.codes.spec import CodeLike, load_code
 from bbforge.compiled import Compiled
 from bbforge.compiler.experiment import plan_experiment
 from bbforge.pipeline import compile
-from bbforge.ranking import RankedSchedule, ScheduleRanking
+from bbforge.schedule_ranking import RankedSchedule, ScheduleRanking
 from bbforge.simulation.decoders import decoder_name
 from bbforge.simulation.pools import open_pool, worker_count
 from bbforge.simulation.sampling import MAX_SEED, MAX_SHOTS

@@ -78,7 +78,7 @@ class ScheduleRanking:
         low, high = interval(self.fresh[0].errors, self.fresh[0].errors + self.fresh[1].errors)
         return low / (1 - low), high / (1 - high)
 
-    def summary(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """What `bbforge schedule --json` prints."""
         fresh = self.fresh and dict(zip(("winner", "default"), map(_rate_summary, self.fresh), strict=True))
         return {
