@@ -15,7 +15,7 @@ from bbforge.codes.arrays import Ints
 from bbforge.codes.bounds import Bounds
 from bbforge.codes.code import Code
 from bbforge.codes.errors import InputError
-from bbforge.codes.lightest import lightest_logical
+from bbforge.codes.lightest import light_logical, lightest_logical
 from bbforge.codes.parity import Problem
 from bbforge.codes.progress import Update, progress
 from bbforge.simulation.problem import Sector, decoding_problem
@@ -24,6 +24,7 @@ from bbforge.simulation.windows import Walker
 from bbforge.simulation.witness import Fault, is_undetected_logical_error, locate, replay
 
 _WALK_WORK = 6e9  # for each check type of each circuit
+_FIRST_TRIALS = 1000
 _PROOF_STEPS = 3_000_000  # likewise, where the circuit is no memory experiment and there is no time limit
 
 
@@ -56,6 +57,17 @@ class _Part:
         """Parts without a solution are dropped at the start."""
         return cast("Ints", self.walker.best)
 
+    def try_first_cycle(self, checks: int) -> None:
+        """Faults that only the first `checks` detectors see include every data error before the first cycle.
+
+        So a light logical operator of the code is a solution among them, and is quick to find.
+        """
+        early = np.setdiff1d(np.arange(self.problem.size), self.problem.checks[checks:].indices)
+        first = Problem.of(self.problem.checks[:checks][:, early], self.problem.logicals[:, early])
+        if first.is_solvable:
+            found = early[list(light_logical(first.checks, first.logicals, trials=_FIRST_TRIALS))]
+            self.walker.best = min(self.best, found, key=len)
+
     def effects(self) -> Iterator[list[str]]:
         sector = self._sector
         for fault in self.best:
@@ -78,6 +90,8 @@ class _Search:
 
     def prove_memory(self, code: Code) -> None:
         """Rule out one weight after another. Walks get more work as the weights get dearer."""
+        for part in self._parts:
+            part.try_first_cycle(code.group.size)
         sums = [TimeSum(part.problem, code.group) for part in self._parts]
         while True:
             self.walk(_WALK_WORK * min(4.0 ** (self.lower - 11), 1))

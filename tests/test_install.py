@@ -62,7 +62,7 @@ def test_a_new_environment_compiles_validates_and_simulates(tmp_path, way):
 
     for extra, arguments in {
         "ibm": ("validate", "bb18", "fake_fez"),
-        "gds": ("layout", "bb18", "-o", "chip", "--chip", "--gds", "500"),
+        "gds": ("layout", "bb18", "-o", "chip", "--chip", "--gds"),
         "cluster": ("simulate", "bb18", "-p", "0.01", "--scheduler", "tcp://127.0.0.1:1"),
     }.items():
         assert f"pip install '.[{extra}]'" in bbforge(*arguments, expected=2).stderr

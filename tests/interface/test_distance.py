@@ -3,6 +3,7 @@ import json
 import pytest
 import stim
 
+import bbforge
 from bbforge import BBForgeWarning, InputError, load_code
 from bbforge.distances import distance
 from tests.codes.test_distance import is_logical_x
@@ -81,3 +82,8 @@ def test_bad_input_is_explained(arguments, message):
 def test_a_code_distance_has_no_replay():
     with pytest.raises(InputError, match="no circuit"):
         distance("bb18").replay()
+
+
+def test_with_no_time_a_circuits_upper_bound_is_still_the_codes_distance_or_less():
+    found = bbforge.distance("gross", circuit=True, rounds=3, time_limit=0)
+    assert found.lower < 10 <= found.upper <= 12
