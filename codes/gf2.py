@@ -98,9 +98,19 @@ class Span:
 
 def dependencies(vectors: Sequence[int], order: Iterable[int] | None = None) -> list[int]:
     """A basis of the choices of `vectors` that sum to zero, among those that `order` lists."""
-    span = Span()
-    found = (span.add(vectors[i], 1 << i) for i in (range(len(vectors)) if order is None else order))
-    return [choice for choice in found if choice is not None]
+    # This is Span.add written out, because every compile waits for this loop.
+    rows: dict[int, tuple[int, int]] = {}
+    find, found = rows.get, []
+    for index in range(len(vectors)) if order is None else order:
+        vector, choice = vectors[index], 1 << index
+        while row := find(vector.bit_length()):
+            vector ^= row[0]
+            choice ^= row[1]
+        if vector:
+            rows[vector.bit_length()] = (vector, choice)
+        else:
+            found.append(choice)
+    return found
 
 
 def dual_basis(vectors: Sequence[int], candidates: Sequence[int]) -> list[int]:

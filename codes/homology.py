@@ -102,7 +102,7 @@ def _stabilizers(code: Code, order: Ints) -> gf2.Span:
 
 def _columns(code: Code, order: Ints) -> list[int]:
     """The columns of H_Z in `order`, with the checks numbered as that order first reaches them."""
-    checks = code.checks_on("Z")[order]
+    checks = _z_checks(code)[0][order]
     size = code.group.size
     first_seen = np.full(size + 1, len(order))
     np.minimum.at(first_seen, checks, np.arange(len(order))[:, None])
@@ -117,7 +117,7 @@ def _sweep(code: Code, rng: Random | None = None) -> Ints:
     Elimination in this order stays sparse and closes short cycles first. With `rng`, the front leaves
     half of its qubits waiting at each step.
     """
-    neighbours = np.vstack([code.supports("Z"), np.zeros(code.weight, dtype=np.int64)])[code.checks_on("Z")]
+    neighbours = _z_checks(code)[1]
     seen = np.zeros(code.n, dtype=bool)
     front = np.zeros(0, dtype=np.int64)
     reached = []
@@ -126,14 +126,21 @@ def _sweep(code: Code, rng: Random | None = None) -> Ints:
             front = np.argmin(seen, keepdims=True)
             seen[front] = True
         if rng:
-            front = front[np.argsort(_noise(rng, len(front)), kind="stable")]
+            front = front[_noise(rng, len(front)).argsort(kind="stable")]
         step = (len(front) + 1) // 2 if rng else len(front)
         reached.append(front[:step])
-        new = np.sort(neighbours[front[:step]], axis=None)
-        new = new[~seen[new] & (np.diff(new, prepend=-1) > 0)]
+        near = neighbours[front[:step]].ravel()
+        new = np.array(sorted(set(near[~seen[near]].tolist())), dtype=np.int64)
         seen[new] = True
         front = np.concatenate([front[step:], new])
     return np.concatenate(reached)
+
+
+@lru_cache(maxsize=4)
+def _z_checks(code: Code) -> tuple[Ints, Ints]:
+    """For each data qubit, its Z checks, and the data qubits of those. Padding counts as qubit 0."""
+    checks = code.checks_on("Z")
+    return checks, np.vstack([code.supports("Z"), np.zeros(code.weight, dtype=np.int64)])[checks]
 
 
 def _noise(rng: Random, count: int) -> Ints:

@@ -12,7 +12,6 @@ from bbforge.codes.errors import InputError
 from bbforge.compiler.blocks import Block
 from bbforge.compiler.ir import Circuit
 from bbforge.compiler.machine import Machine, Outcome
-from bbforge.compiler.moves import LogicalGate
 from bbforge.compiler.perfect import entangle, read_out
 from bbforge.compiler.program import (
     Cycles,
@@ -30,6 +29,7 @@ from bbforge.compiler.schedule import Schedule
 
 if TYPE_CHECKING:
     from bbforge.compiler.measurement.hardware import Hardware
+    from bbforge.compiler.moves import LogicalGate
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Assembly:
     """A circuit on the code's own qubits, each distinct shift or duality in it, and its logical outcomes."""
 
     circuit: Circuit
-    gates: tuple[LogicalGate, ...]
+    gates: tuple["LogicalGate", ...]
     outcomes: tuple[Outcome, ...]
     notes: tuple[str, ...]
 

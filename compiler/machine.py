@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,14 +12,14 @@ from bbforge.codes.code import OTHER, PAULIS, Code, Pauli
 from bbforge.compiler.blocks import Block, code_block
 from bbforge.compiler.builder import Builder
 from bbforge.compiler.cycle import Cycle, Timetable, cycle_of, timetable_of, together
-from bbforge.compiler.duality import dual_gate
 from bbforge.compiler.frame import Fixed, Frame, Parity
 from bbforge.compiler.ir import MEASURE, RESET, Moment, Op
-from bbforge.compiler.moves import LogicalGate
-from bbforge.compiler.patch import Patch
 from bbforge.compiler.program import Dual, Shift
 from bbforge.compiler.schedule import Schedule
-from bbforge.compiler.shifts import shift_gate
+
+if TYPE_CHECKING:
+    from bbforge.compiler.moves import LogicalGate
+    from bbforge.compiler.patch import Patch
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,12 @@ class Machine:
     """In the frame, the code's logical qubits come first, then the patch's, then `spare` others."""
 
     def __init__(
-        self, code: Code, schedules: Sequence[Schedule], coordinates: Floats, patch: Patch | None, spare: int
+        self,
+        code: Code,
+        schedules: Sequence[Schedule],
+        coordinates: Floats,
+        patch: "Patch | None",
+        spare: int,
     ) -> None:
         self.code = code
         self.memory = code_block(code)
@@ -128,6 +134,9 @@ class Machine:
         self._turn += count
 
     def apply(self, step: Shift | Dual) -> None:
+        from bbforge.compiler.duality import dual_gate
+        from bbforge.compiler.shifts import shift_gate
+
         if step not in self.gates:
             self.gates[step] = (
                 shift_gate(self.code, step.by) if isinstance(step, Shift) else dual_gate(self.code)

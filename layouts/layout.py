@@ -10,7 +10,6 @@ from bbforge.codes.arrays import Floats, Ints
 from bbforge.codes.code import BLOCKS, Code
 from bbforge.codes.errors import unknown
 from bbforge.codes.reading import FORMAT
-from bbforge.layouts.extension import Extension
 from bbforge.layouts.grid import Grid
 from bbforge.layouts.layers import Layer, split_layers
 from bbforge.layouts.splitting import find_split
@@ -18,6 +17,8 @@ from bbforge.layouts.torus import grid_layout, toric_layouts
 
 if TYPE_CHECKING:
     import networkx
+
+    from bbforge.layouts.extension import Extension
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Layout:
     split: str
     layers: tuple[Layer, ...]
     grid: Grid
-    extension: Extension | None = None
+    extension: "Extension | None" = None
 
     @cached_property
     def toric_layouts(self) -> tuple[Grid, ...]:
