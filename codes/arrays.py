@@ -1,5 +1,6 @@
-"""Names for the array types that all floors pass around."""
+"""The array types that all floors pass around, and two ways to make them."""
 
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -17,3 +18,9 @@ def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """Make `array` read-only, so that a frozen value can hand it out."""
     array.flags.writeable = False
     return array
+
+
+def padded(rows: Sequence[Sequence[int] | Ints]) -> Ints:
+    """Rows of different lengths as one array, filled up with -1."""
+    width = max(map(len, rows))
+    return np.array([[*row] + [-1] * (width - len(row)) for row in rows], dtype=np.int64)

@@ -1,7 +1,6 @@
 """The lightest v with checks @ v = 0 and logicals @ v != 0: exactly, or between proven bounds."""
 
 import math
-import os
 import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -13,6 +12,7 @@ from bbforge.codes.arrays import Ints
 from bbforge.codes.bounds import Bounds
 from bbforge.codes.clusters import Graph, grow, make_graph
 from bbforge.codes.information_sets import Sampler
+from bbforge.codes.limits import cores
 from bbforge.codes.parity import Matrix, Problem
 from bbforge.codes.progress import Update
 
@@ -149,11 +149,6 @@ def _parts(
                 stop[0] = time.monotonic() > deadline
         finally:
             stop[0] = 1
-
-
-def cores() -> int:
-    """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _solvable(checks: Matrix, logicals: Matrix) -> Problem:

@@ -1,5 +1,6 @@
 """Limits on input that several floors share, and the checks that apply them. docs/limits.md has all."""
 
+import os
 from numbers import Integral
 
 from bbforge.codes.errors import InputError, quoted
@@ -17,6 +18,7 @@ MAX_UNROLLED_GATES = 30_000_000
 MAX_TEXT_BYTES = 1 << 20
 MAX_DATA_BYTES = 64 << 20
 MAX_NESTING = 32
+MAX_SEED = 2**63 - 1
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
@@ -45,3 +47,8 @@ def seconds(time_limit: object) -> float | None:
     if isinstance(time_limit, int | float) and time_limit >= 0:
         return float(time_limit)
     raise InputError(f"The time limit must be a number of seconds, 0 or more, not {quoted(time_limit)}.")
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

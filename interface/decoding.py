@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike
 
 from bbforge.codes.arrays import Bits, Bools
 from bbforge.codes.errors import InputError, quoted
-from bbforge.codes.limits import MAX_DATA_BYTES, whole_number
+from bbforge.codes.limits import MAX_DATA_BYTES, MAX_SEED, whole_number
 from bbforge.codes.progress import progress
 from bbforge.codes.reading import StrPath, check_nesting, read_text
 from bbforge.simulation.batches import decode_batch, largest_batch
 from bbforge.simulation.decoders import decoder_name
 from bbforge.simulation.pools import open_pool, worker_count
 from bbforge.simulation.problem import error_model, pack, unpack
-from bbforge.simulation.sampling import MAX_SEED
 from bbforge.simulation.shot_files import read_detections, shot_format
 
 if TYPE_CHECKING:

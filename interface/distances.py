@@ -8,7 +8,7 @@ from bbforge.codes.bounds import Bounds
 from bbforge.codes.catalogue import provenance
 from bbforge.codes.code import Code
 from bbforge.codes.errors import BBForgeWarning, InputError
-from bbforge.codes.limits import seconds, whole_number
+from bbforge.codes.limits import MAX_SEED, seconds, whole_number
 from bbforge.codes.progress import progress
 from bbforge.codes.reading import FORMAT
 from bbforge.codes.spec import CodeLike, load_code
@@ -78,7 +78,7 @@ def distance(
     """
     code = load_code(code)
     code.require_logicals()
-    time_limit, seed = seconds(time_limit), whole_number("seed", seed, 0, 2**63 - 1)
+    time_limit, seed = seconds(time_limit), whole_number("seed", seed, 0, MAX_SEED)
     options = {name: value for name, value in options.items() if value is not None and value is not False}
     if circuit:
         return _of_circuit(code, time_limit, seed, options)

@@ -33,16 +33,13 @@ class Events:
 
     def write(self, detectors: StrPath, observables: StrPath | None = None, *, format: str = "b8") -> None:
         """Write one or both to files in stim's format `b8` or `01`."""
-        if format not in ("b8", "01"):
-            raise unknown("format", format, ("b8", "01"))
+        from bbforge.simulation.shot_files import FORMATS, shot_bytes
+
+        if format not in FORMATS:
+            raise unknown("format", format, FORMATS)
         for path, bits in ((detectors, self.detectors), (observables, self.observables)):
-            if path is None:
-                continue
-            if format == "b8":
-                write_file(path, np.packbits(bits, axis=1, bitorder="little").tobytes())
-            else:
-                digits = bits.astype(np.uint8) + ord("0")
-                write_file(path, np.pad(digits, ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes())
+            if path is not None:
+                write_file(path, shot_bytes(bits.astype(np.uint8), format))
 
     def __repr__(self) -> str:
         (shots, detectors), observables = self.detectors.shape, self.observables.shape[1]

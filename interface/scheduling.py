@@ -11,7 +11,7 @@ from bbforge.backends.noise import parse_noise
 from bbforge.backends.readers.load import load_device
 from bbforge.codes.code import Code
 from bbforge.codes.errors import BBForgeWarning, InputError, unknown
-from bbforge.codes.limits import at_most, seconds, whole_number
+from bbforge.codes.limits import MAX_SEED, at_most, seconds, whole_number
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.compiled import Compiled
 from bbforge.compiler.experiment import plan_experiment
@@ -19,11 +19,11 @@ from bbforge.pipeline import compile
 from bbforge.schedule_ranking import RankedSchedule, ScheduleRanking
 from bbforge.simulation.decoders import decoder_name
 from bbforge.simulation.pools import open_pool, worker_count
-from bbforge.simulation.sampling import MAX_SEED, MAX_SHOTS
+from bbforge.simulation.sampling import MAX_SHOTS
 from bbforge.simulation.schedule_distances import Turns
 from bbforge.simulation.schedule_race import Outcome, Race
 from bbforge.simulation.schedule_search import Entry, Search
-from bbforge.simulation.statistics import Point, interval
+from bbforge.simulation.statistics import Point
 from bbforge.simulation.time_sum import MAX_SUMMED_QUBITS
 
 _DEVICE_CANDIDATES = 24
@@ -113,7 +113,7 @@ def best_schedule(
     for note in notes:
         warnings.warn(note, BBForgeWarning, stacklevel=2)
 
-    point = partial(_point, str(code), model.p or None, cycles)
+    point = partial(Point.counted, str(code), model.p or None, cycles)
     entries = {
         e: _ranked(e, point(*c) if (c := outcome.counts.get(e.turns)) else None) for e in outcome.ranked
     }
@@ -168,8 +168,3 @@ def _ranked(entry: Entry, rate: Point | None) -> RankedSchedule:
         upper=entry.bracket.upper,
         rate=rate,
     )
-
-
-def _point(label: str, p: float | None, rounds: int, errors: int, shots: int) -> Point:
-    rates: dict[str, Any] = {"per_shot": errors / shots, "per_shot_interval": interval(errors, shots)}
-    return Point(code=label, p=p, rounds=rounds, shots=shots, errors=errors, **rates)

@@ -12,7 +12,7 @@ import sinter
 
 import bbforge
 from bbforge.codes.errors import InputError, unknown
-from bbforge.codes.limits import whole_number
+from bbforge.codes.limits import MAX_SEED, whole_number
 from bbforge.codes.reading import StrPath
 from bbforge.codes.spec import CodeLike
 from bbforge.error_rates import ErrorRates
@@ -23,8 +23,8 @@ from bbforge.simulation.fault_counts import Estimate, estimate_rate, sample_coun
 from bbforge.simulation.ledger import open_ledger
 from bbforge.simulation.pools import open_pool
 from bbforge.simulation.problem import decoding_problem
-from bbforge.simulation.sampling import MAX_SEED, MAX_SHOTS, Collector
-from bbforge.simulation.statistics import Point, fit_rates, fittable, interval, pseudo_threshold, repeated
+from bbforge.simulation.sampling import MAX_SHOTS, Collector
+from bbforge.simulation.statistics import Point, fit_rates, fittable, pseudo_threshold
 from bbforge.simulation.surface import surface_circuit
 from bbforge.simulation_cases import Case, compile_cases, named_codes, plan_noises, surface_distances
 
@@ -185,18 +185,7 @@ def _distance_bound(case: Case) -> int:
 
 
 def _point(case: Case, stats: sinter.TaskStats, copies: int = 1) -> Point:
-    """The rate at which one or more of `copies` of the circuit fail."""
-    shots, errors = int(stats.shots), int(stats.errors)
-    low, high = interval(errors, shots)
-    return Point(
-        code=case.label,
-        p=case.p,
-        rounds=case.rounds,
-        shots=shots,
-        errors=errors,
-        per_shot=repeated(errors / shots, copies),
-        per_shot_interval=(repeated(low, copies), repeated(high, copies)),
-    )
+    return Point.counted(case.label, case.p, case.rounds, int(stats.errors), int(stats.shots), copies)
 
 
 def _patch(distance: int, p: float) -> Case:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bbforge.codes.errors import BBForgeWarning, InputError, import_extra, quoted
-from bbforge.codes.limits import whole_number
+from bbforge.codes.limits import cores, whole_number
 
 MAX_WORKERS = 1024
 CONNECT_SECONDS = 10
@@ -49,7 +49,7 @@ def worker_count(workers: int | None) -> int:
     """By default, one for each core that this process may use."""
     if workers is not None:
         return whole_number("workers", workers, 1, MAX_WORKERS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return cores()
 
 
 def open_pool(workers: int | None = None, scheduler: str | None = None) -> AbstractContextManager[Pool]:

@@ -15,14 +15,13 @@ from typing import Any
 import sinter
 import stim
 
-from bbforge.codes.limits import whole_number
+from bbforge.codes.limits import MAX_SEED, whole_number
 from bbforge.codes.progress import progress
 from bbforge.simulation.batches import MATCHING, Job, largest_batch, run_batch
 from bbforge.simulation.decoders import REVISIONS, decoder_name
 from bbforge.simulation.pools import Pool, open_pool
 
 MAX_SHOTS = 10**15
-MAX_SEED = 2**63 - 1
 
 
 @dataclass(frozen=True)

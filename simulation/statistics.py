@@ -61,6 +61,22 @@ class Point(Rate):
     shots: int
     errors: int
 
+    @classmethod
+    def counted(
+        cls, code: str, p: float | None, rounds: int, errors: int, shots: int, copies: int = 1
+    ) -> "Point":
+        """The rate at which one or more of `copies` of the sampled circuit fail."""
+        low, high = interval(errors, shots)
+        return cls(
+            code=code,
+            p=p,
+            rounds=rounds,
+            shots=shots,
+            errors=errors,
+            per_shot=repeated(errors / shots, copies),
+            per_shot_interval=(repeated(low, copies), repeated(high, copies)),
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:

@@ -9,7 +9,7 @@ from bbforge.backends.routing import walks
 from bbforge.backends.routing.fabric import GATE, Fabric
 from bbforge.backends.routing.tour import Support, Tour, merge_meetings
 from bbforge.backends.routing.walks import Positions, Problem, drift, exchange, wide
-from bbforge.codes.arrays import Floats, Ints
+from bbforge.codes.arrays import Floats, Ints, padded
 from bbforge.codes.jit import kernel
 from bbforge.codes.progress import Update, progress
 
@@ -72,8 +72,8 @@ class Planner:
             self._scatter,
             fabric.prices,
             np.ascontiguousarray(fabric.neighbours),
-            _padded(supports),
-            _padded(checks),
+            padded(supports),
+            padded(checks),
             layer=int(GATE * np.clip((num_data / 18) ** 0.3, 1, 2)),  # a layer keeps all data waiting
             scratch=np.zeros((2, max(map(len, supports)) + 1), dtype=np.int64),
             log=np.zeros((int(fabric.distance.max()) + 8, 3), dtype=np.int64),
@@ -110,11 +110,6 @@ class Planner:
             with progress(f"Routing, try {number} of {len(starts)}", meetings) as update:
                 found.append(_beam_search(p, start, meetings, width, update))
         return _replay(p, min(found, key=lambda line: line.cost))
-
-
-def _padded(rows: Rows) -> Ints:
-    width = max(map(len, rows))
-    return np.array([[*row] + [-1] * (width - len(row)) for row in rows], dtype=np.int64)
 
 
 def _position(p: Problem, start: Ints) -> Positions:

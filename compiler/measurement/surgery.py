@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from bbforge.codes import gf2
-from bbforge.codes.arrays import Ints
+from bbforge.codes.arrays import Ints, padded
 from bbforge.codes.code import OTHER, PAULIS, Pauli
 from bbforge.codes.homology import shifted
 from bbforge.compiler.cycle import Timetable
@@ -109,12 +109,12 @@ class Surgeon:
         """The split measures the added guarding checks a last time, and the added part of the others."""
         builder, other = self._machine.builder, OTHER[system.pauli]
         checks = np.unique(system.guarding[:, 0])
-        rows = bit_of[_padded([system.guarding[system.guarding[:, 0] == check, 1] for check in checks])]
+        rows = bit_of[padded([system.guarding[system.guarding[:, 0] == check, 1] for check in checks])]
         added = checks >= system.first
         builder.compare(other, checks[added], rows[added])
         builder.assume(checks[~added], np.hstack([builder.value(checks[~added]), rows[~added]]))
         if system.loops:
-            loops = _padded(list(system.loops))
+            loops = padded(system.loops)
             builder.detect(other, loops[:, 0], bit_of[loops])
 
     def _checks_for(self, pauli: Pauli, stabilizer: int) -> Ints:
@@ -149,10 +149,3 @@ class Surgeon:
         moments = move_moments(patch.quarter_turn, block.data, step)
         checks = {pauli: patch.turned(block.checks[pauli]) for pauli in PAULIS}
         self._machine.permute(block, moments, patch.turned(block.data), checks, hadamard=True)
-
-
-def _padded(rows: list[Ints]) -> Ints:
-    table = np.full((len(rows), max(map(len, rows))), -1)
-    for line, row in zip(table, rows, strict=True):
-        line[: len(row)] = row
-    return table
