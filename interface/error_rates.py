@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from bbforge import __version__
 from bbforge.codes.errors import InputError
 from bbforge.codes.reading import FORMAT, StrPath
-from bbforge.output import write_folder
+from bbforge.output import RESULTS, write_folder
 from bbforge.simulation.curves import Curve, plot_curves
 from bbforge.simulation.fault_counts import Estimate
 from bbforge.simulation.statistics import CONFIDENCE, Fit, Interval, Point, PseudoThreshold, Rate
@@ -67,7 +67,7 @@ class ErrorRates:
         """Write results.json and the plot as SVG and PNG, and return their paths."""
         from bbforge.layouts.figures import render
 
-        return write_folder(directory, render({"error_rates": self.plot()}), "results.json", self.to_dict())
+        return write_folder(directory, render({"error_rates": self.plot()}), RESULTS, self.to_dict())
 
     def __repr__(self) -> str:
         codes = ", ".join(curve.code for curve in self.curves)

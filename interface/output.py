@@ -22,6 +22,9 @@ Content = str | bytes | Iterable[str]
 
 MANIFEST = "manifest.json"
 LAYOUT = "layout.json"
+VALIDATION = "validation.json"
+RESULTS = "results.json"
+_INDEXES = (MANIFEST, LAYOUT, VALIDATION, RESULTS)
 _STAGE = ".bbforge-unfinished"
 
 
@@ -69,8 +72,8 @@ def write_folder(
 
 
 def _install(folder: Path, digests: Mapping[str, str], index: str) -> list[str]:
-    other = LAYOUT if index == MANIFEST else MANIFEST
-    earlier, shared = _listed(folder / index), _listed(folder / other) or {}
+    earlier = _listed(folder / index)
+    others = {other: _listed(folder / other) or {} for other in _INDEXES if other != index}
     notes = []
     in_the_way = [index] if earlier is None and os.path.lexists(folder / index) else []
     earlier = earlier or {}
@@ -78,15 +81,16 @@ def _install(folder: Path, digests: Mapping[str, str], index: str) -> list[str]:
         if not os.path.lexists(folder / name):
             continue
         found = _digest(folder / name)
+        sharers = " or ".join(other for other, listed in others.items() if listed.get(name) == found)
         if name not in digests:
             if found != earlier[name]:
                 notes.append(f"{folder / name} is from an earlier run, but was edited, so it is kept.")
-            elif found != shared.get(name):
+            elif not sharers:
                 (folder / name).unlink()
-        elif found not in (digests[name], earlier.get(name), shared.get(name)):
+        elif not sharers and found not in (digests[name], earlier.get(name)):
             in_the_way.append(name)
-        elif found == shared.get(name) != digests[name]:
-            notes.append(f"{folder / name} is replaced, and no longer matches {other} in that folder.")
+        elif sharers and found != digests[name]:
+            notes.append(f"{folder / name} is replaced, and no longer matches {sharers} in that folder.")
     for name in in_the_way:
         spare = (folder / f"{name}.bak{number or ''}" for number in count())
         kept = (folder / name).rename(next(path for path in spare if not os.path.lexists(path)))

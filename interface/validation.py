@@ -19,13 +19,11 @@ from bbforge.codes.limits import seconds
 from bbforge.codes.reading import FORMAT, StrPath
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.layouts.layout import Layout, make_layout
-from bbforge.output import Content, write_folder
+from bbforge.output import VALIDATION, Content, write_folder
 from bbforge.probes import equipped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-VALIDATION = "validation.json"
 
 Pairs = list[tuple[Label, Label]]
 

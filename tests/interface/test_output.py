@@ -83,3 +83,12 @@ def test_runs_at_once_leave_one_whole_result(tmp_path):
     files = contents(tmp_path)
     listed = json.loads(files.pop(MANIFEST))["files"]
     assert listed == {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+
+
+def test_a_report_that_another_command_wrote_is_known_as_ours(tmp_path):
+    compiled = bbforge.compile("bb18")
+    near_miss = bbforge.validate("bb18", compiled.device.couplers[1:].tolist())
+    near_miss.write(tmp_path)
+    with pytest.warns(BBForgeWarning, match="report.html is replaced, and no longer matches validation.json"):
+        compiled.write(tmp_path, "report")
+    assert not list(tmp_path.glob("*.bak*"))
