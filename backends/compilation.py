@@ -12,6 +12,7 @@ from bbforge.compiler.blocks import Block
 from bbforge.compiler.ir.circuit import Circuit
 from bbforge.compiler.lowering.assemble import Assembly
 from bbforge.compiler.program.experiment import Experiment
+from bbforge.compiler.program.steps import is_memory
 from bbforge.compiler.syndrome.schedule import Schedule
 from bbforge.layouts.layout import AnyLayout
 
@@ -64,6 +65,12 @@ class Compilation:
         return bool(self.placement and self.placement.sharing)
 
     @property
+    def has_altered_operations(self) -> bool:
+        """Whether routing or damage changes a logical operation, so that only a search tells its distance."""
+        is_changed = bool(self.on_device and self.on_device.is_routed) or self.adaptation is not None
+        return is_changed and not is_memory(self.experiment.steps)
+
+    @property
     def k(self) -> int:
         """The logical qubits of all modules, but for any that damage to the device has cost."""
         damaged = self.placement and self.placement.adaptation
@@ -80,7 +87,7 @@ class Compilation:
             return None
         from bbforge.compiler.surgery.summary import ancilla_summary
 
-        return ancilla_summary(self.layout, self.ancillas, self.schedules)
+        return ancilla_summary(self.layout, self.ancillas, self.schedules, self.assembly.merges)
 
     def with_noise(self, noise: Noise) -> "Compilation":
         """The same circuit at other rates of the same model, with no other stage run again."""

@@ -15,10 +15,9 @@ from bbforge.codes.matrix_code import AnyCode, with_group
 from bbforge.compiler.blocks import Block, code_block
 from bbforge.compiler.ir.circuit import Circuit
 from bbforge.compiler.lowering.assemble import Assembly, assemble
-from bbforge.compiler.options import ExperimentOptions
 from bbforge.compiler.program.experiment import plan_experiment
-from bbforge.compiler.program.steps import Program
-from bbforge.compiler.surgery.request import layout_with_ancillas
+from bbforge.compiler.program.steps import Measure, Program
+from bbforge.compiler.surgery.request import Room, layout_with_ancillas
 from bbforge.compiler.syndrome.code_timetables import timetables_of
 from bbforge.compiler.syndrome.morphing_request import refuse_logical_circuit, requested_morphing
 from bbforge.compiler.syndrome.schedule import Schedule
@@ -42,17 +41,18 @@ def compile_circuit(code: AnyCode, options: CircuitOptions, noise: Noise) -> Com
     options, logical = read_logical_circuit(code, options)
     options = _with_default_rounds(options, noise)
     asked, target = options.experiment, options.target
-    room = target.device.num_qubits if target.device else None
 
     experiment = plan_experiment(code, asked, target.has_reset, options.ancillas.num_modules)
     steps = experiment.steps
     morphing = requested_morphing(code, asked, steps, options.ancillas, target.adapt)
     schedules = () if morphing else load_schedules(code, asked.schedule)
-    layout, ancillas = layout_with_ancillas(code, asked.split, steps, options.ancillas, morphing, room)
+    layout, ancillas = layout_with_ancillas(
+        code, asked.split, steps, options.ancillas, morphing, _room(target)
+    )
     code, coupling_graph = layout.code, own_device(layout)
     placement = _consult_device(code, steps, coupling_graph, target)
     memory, schedules, timetables = _choose_cycle(code, schedules, placement)
-    assembly = _lower_program(steps, memory, timetables, layout, ancillas, asked, placement)
+    assembly = _lower_program(steps, memory, timetables, layout, ancillas, options, placement)
     on_device = _lower_to_device(code, assembly.circuit, placement, target, noise)
 
     return Compilation(
@@ -69,6 +69,17 @@ def compile_circuit(code: AnyCode, options: CircuitOptions, noise: Noise) -> Com
         on_device=on_device,
         noise=noise,
         logical=logical,
+    )
+
+
+def with_steps(compilation: Compilation, steps: Program) -> Compilation:
+    """Other steps on the same chip, with its placement and its ancilla systems."""
+    old, target = compilation, compilation.options.target
+    memory, _, timetables = _choose_cycle(old.code, old.schedules, old.placement)
+    assembly = _lower_program(steps, memory, timetables, old.layout, old.ancillas, old.options, old.placement)
+    on_device = _lower_to_device(old.code, assembly.circuit, old.placement, target, old.noise)
+    return replace(
+        old, experiment=replace(old.experiment, steps=steps), assembly=assembly, on_device=on_device
     )
 
 
@@ -91,6 +102,14 @@ def _with_default_rounds(options: CircuitOptions, noise: Noise) -> CircuitOption
     if noise.model == "code-capacity" and asked.rounds is None and asked.program is None:
         return replace(options, experiment=replace(asked, rounds=1))
     return options
+
+
+def _room(target: TargetOptions) -> Room | None:
+    if target.device is None:
+        return None
+    from bbforge.backends.adaptation.assessment import room_on
+
+    return room_on(target.device, target.mapping)
 
 
 def _consult_device(
@@ -119,24 +138,47 @@ def _lower_program(
     timetables: list[Timetable],
     layout: AnyLayout,
     ancillas: "AncillaPlan | None",
-    asked: ExperimentOptions,
+    options: CircuitOptions,
     placement: "Placement | None",
 ) -> Assembly:
     """Under general routing, which does the paper's gates by renaming states, none are protected."""
+    asked, notes = options.experiment, list[str]()
     lower = partial(
-        assemble, steps, memory, timetables, layout.coordinates, ancillas, morphing=layout.morphing
+        assemble,
+        steps,
+        memory,
+        timetables,
+        layout.coordinates,
+        ancillas,
+        morphing=layout.morphing,
+        redundant_checks=bool(asked.redundant_checks),
     )
     assembly = lower(protected=asked.gates == "protected")
-    methods = {gate.method for gate in assembly.gates if gate.moves}
-    if methods - {"paper"} and placement:
+    why_not = "on a damaged chip" if placement and placement.adaptation else "in a program without cycles"
+    if _methods(assembly) - {"paper"} and placement:
         from bbforge.backends.on_device import needs_general_routing
 
         if needs_general_routing(assembly.circuit, placement):
-            return lower(protected=False)
-    if "walking" in methods and asked.schedule is not None:
-        note = f"The cycles that shifts walk in do not follow {option('schedule')}: they need their own."
-        return replace(assembly, notes=(*assembly.notes, note))
-    return assembly
+            assembly, why_not = lower(protected=False), "under routing"
+    is_read = any(isinstance(step, Measure) for step in steps) or assembly.circuit.num_cycles
+    if asked.gates == "protected" and "paper" in _methods(assembly) and is_read:
+        notes.append(
+            f"Shifts do not walk and the duality has no flags {why_not}. They run as with "
+            f"{option('gates', 'paper')}, which fails far more often."
+        )
+    if "walking" in _methods(assembly) and asked.schedule is not None:
+        notes.append(
+            f"The cycles that shifts walk in do not follow {option('schedule')}: they need their own."
+        )
+    if ancillas:
+        from bbforge.compiler.surgery.protection_notes import merge_notes
+
+        notes += merge_notes(assembly.merges, ancillas, options.target.has_reset)
+    return replace(assembly, notes=(*assembly.notes, *notes))
+
+
+def _methods(assembly: Assembly) -> set[str]:
+    return {gate.method for gate in assembly.gates if gate.moves}
 
 
 def _lower_to_device(

@@ -8,23 +8,36 @@ import json
 import tempfile
 import time
 import warnings
+from itertools import product
 
 import numpy as np
 import stim
 
 import bbforge
-from bbforge.backends.emit.stim_text import to_stim
-from bbforge.backends.noise.models import Noise
-from bbforge.backends.pipeline import compile_circuit
 from bbforge.compiler.options import AncillaOptions
 from bbforge.compiler.surgery.plan import plan_ancillas
 from bbforge.compiler.surgery.units.synthesis import Synthesis
-from bbforge.simulation.distance.circuit_distance import circuit_distance
 from bbforge.simulation.instructions import rates
 from bbforge.simulation.instructions.experiments import instructions_of
+from bbforge.simulation.sampling.collector import Collector, make_task
+from bbforge.simulation.sampling.executors import open_executor
 
 SHIPPED_CODES = ("bb18", "bb72", "gross")
 SAMPLE, CHAINS = 300, 2000
+ONE, BELL = "H 0\nM 0", "H 0\nCX 0 1\nM 0 1"
+SMALL_PROGRAMS = {
+    "one random bit": ONE,
+    "Bell pair": BELL,
+    "Y, twice": "MY 1 1",
+    "GHZ of 3": "H 0\nCX 0 1 1 2\nM 0 1 2",
+}
+PROGRAMS = {
+    "bb18": SMALL_PROGRAMS,
+    "bb72": SMALL_PROGRAMS,
+    "gross": {"X, twice": "MX 5 5", "Y, twice": "MY 5 5"},
+}
+COMPARED_AT = {"bb18": (0.0005, 0.001), "bb72": (0.0015, 0.002), "gross": (0.004, 0.005)}
+COMPARED_FAILURES = {"bb18": 200, "bb72": 50, "gross": 25}
 
 
 def units(names: list[str]) -> None:
@@ -88,17 +101,29 @@ def synthesis_lengths(name: str) -> None:
 
 
 def instruction_table(name: str) -> None:
-    """Each instruction's qubits, time steps and circuit distance, and its rates as they ship."""
+    """Each instruction's qubits, time steps and found distance, and its rates as they ship."""
     plan = plan_ancillas(bbforge.load_code(name), (), AncillaOptions(modules=2))
     for instruction in instructions_of(plan).values():
-        circuit = compile_circuit(instruction.code, instruction.options, Noise("paper", 0.001)).circuit
-        bounds, rate = circuit_distance(to_stim(circuit), effort=0.1), rates.known_rate(instruction)
-        print(
-            f"{instruction.name} ({instruction.program[:40]}): {len(circuit.active)} qubits, "
-            f"{circuit.depth} time steps for {instruction.count}, distance {bounds.lower} to {bounds.upper}",
-            rate and f"{rate.points}, at p = 0.003 {rate.at(0.003):.1e}, at p = 0.001 {rate.at(0.001):.1e}",
-            flush=True,
-        )
+        circuit, rate = instruction.circuits[0], rates.known_rate(instruction)
+        counts = {p: f"{failures} in {shots:,}" for p, failures, shots in rate.points}
+        row = [instruction.name, len(circuit.active), circuit.depth, rate.distance]
+        row += [counts.get(0.005, ""), counts.get(0.004, ""), f"{rate.at(0.001):.0e}"]
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+
+
+def whole_programs(names: list[str], workers: int | None) -> None:
+    """`expected_failure` beside the share of shots in which any observable of the circuit is wrong."""
+    for name in names:
+        for (title, text), p in product(PROGRAMS[name].items(), COMPARED_AT[name]):
+            result = bbforge.compile(name, logical=stim.Circuit(text), noise=f"paper:{p}")
+            summary = result.manifest["logical_circuit"]
+            task = make_task(result.to_stim(), rates.DECODER, 1, {})
+            with open_executor(workers) as executor:
+                (total,) = Collector(executor).collect([task], 10**6, COMPARED_FAILURES[name])
+            estimate, sampled = summary["expected_failure"], total.errors / total.shots
+            row = [name, title, len(result.compilation.assembly.merges), p, f"{estimate:.1e}"]
+            row += [f"{sampled:.1e} ({total.errors} in {total.shots:,})", f"{estimate / sampled:.1f}"]
+            print("|", " | ".join(map(str, row)), "|", flush=True)
 
 
 def ghz(qubits: int) -> None:
@@ -115,23 +140,25 @@ def ghz(qubits: int) -> None:
 
 
 def ship(names: list[str], workers: int | None) -> None:
-    table = json.loads(rates.SHIPPED.read_bytes())
+    """Only the rates whose stamp is out of date are sampled again."""
     for code in map(bbforge.load_code, names):
-        table["rates"] = {
-            key: rate for key, rate in table["rates"].items() if not key.startswith(code.inline)
-        }
-        for instruction in instructions_of(plan_ancillas(code, (), AncillaOptions(modules=2))).values():
-            table["rates"][instruction.key] = rates.sample_rate(instruction, workers)
-            print(code.name, instruction.name, table["rates"][instruction.key], flush=True)
-            rows = ",\n".join(
-                f"{json.dumps(key)}: {json.dumps(rate)}" for key, rate in table["rates"].items()
-            )
+        instructions = instructions_of(plan_ancillas(code, (), AncillaOptions(modules=2))).values()
+        keys = {each.key for each in instructions}
+        for instruction in instructions:
+            entry = json.loads(rates.SHIPPED.read_bytes())["rates"].get(instruction.key, {})
+            if entry.get("stamp") != rates.stamp_of(instruction):
+                entry = rates.sample_rate(instruction, workers)
+                print(code.name, instruction.name, entry, flush=True)
+            table = json.loads(rates.SHIPPED.read_bytes())["rates"] | {instruction.key: entry}
+            kept = sorted(key for key in table if key in keys or not key.startswith(code.inline))
+            rows = ",\n".join(f"{json.dumps(key)}: {json.dumps(table[key])}" for key in kept)
             rates.SHIPPED.write_text(f'{{"format": 1, "rates": {{\n{rows}\n}}}}\n', encoding="utf-8")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["units", "instructions", "synthesis", "ghz"])
+    parser.add_argument("parts", nargs="*", default=["units", "instructions", "programs", "synthesis", "ghz"])
+    parser.add_argument("--codes", nargs="+", default=SHIPPED_CODES, help="for the whole programs")
     parser.add_argument("--ship", nargs="*", metavar="CODE")
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
@@ -143,6 +170,8 @@ def main() -> None:
         units(["bb18", "bb72", "gross", "bb288"])
     if "instructions" in arguments.parts:
         instruction_table("gross")
+    if "programs" in arguments.parts:
+        whole_programs(arguments.codes, arguments.workers)
     if "synthesis" in arguments.parts:
         synthesis_lengths("gross")
     if "ghz" in arguments.parts:

@@ -9,6 +9,7 @@ import numpy as np
 from bbforge.codes.bicycle import Code
 from bbforge.codes.css import CssCode
 from bbforge.codes.pauli import PAULIS, Pauli
+from bbforge.support import gf2
 from bbforge.support.arrays import Ints
 
 MEMORY = "code"
@@ -50,6 +51,12 @@ class Block:
         return {
             pauli: tuple(self.data[row] for row in self.code.logicals.supports(pauli)) for pauli in PAULIS
         }
+
+    @cached_property
+    def redundant(self) -> dict[Pauli, list[Ints]]:
+        """A light basis of the sets of checks that multiply to the identity, as rows of `supports`."""
+        relations = {pauli: gf2.dependencies(gf2.pack_padded(self.supports[pauli])) for pauli in PAULIS}
+        return {pauli: list(map(gf2.support, gf2.lightened(each))) for pauli, each in relations.items()}
 
     def edges(self, pauli: Pauli) -> Ints:
         """The (check qubit, data qubit) pairs of this type."""

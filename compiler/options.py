@@ -24,6 +24,7 @@ class ExperimentOptions:
     gates: str = "protected"
     cycle: str | None = None
     logical: object = None
+    redundant_checks: bool = False
 
     def __post_init__(self) -> None:
         if self.gates not in GATE_KINDS:

@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from bbforge.support.arrays import Bits, Bools, Floats, Ints
 from bbforge.support.errors import InputError
+from bbforge.support.fingerprints import fingerprints, row_keys, run_sums
 from bbforge.support.limits import at_most
 
 MAX_FAULTS = 5_000_000
@@ -159,20 +160,6 @@ def unpack(packed: Bits, count: int) -> Bits:
     return np.unpackbits(packed, axis=1, count=count, bitorder="little")
 
 
-def fingerprints(matrix: csc_array) -> NDArray[np.uint64]:
-    """A linear 64-bit hash of each column over GF(2)."""
-    return _run_sums(_keys(matrix.shape[0])[matrix.indices], matrix.indptr)
-
-
-def _keys(count: int) -> NDArray[np.uint64]:
-    return np.asarray(np.random.PCG64(0).random_raw(count))
-
-
-def _run_sums(words: NDArray[np.uint64], bounds: Ints) -> NDArray[np.uint64]:
-    totals = np.concatenate([np.zeros(1, dtype=np.uint64), np.bitwise_xor.accumulate(words)])[bounds]
-    return np.asarray(totals[1:] ^ totals[:-1])
-
-
 def merged_faults(flips: csc_array, detectors: int, probabilities: Floats) -> tuple[ErrorModel, Ints]:
     """One fault for each distinct nonzero column, in order of appearance, and where each column went."""
     seen = np.flatnonzero(np.diff(flips.indptr))
@@ -200,7 +187,7 @@ def shares_of(problem: ErrorModel, columns: csc_array, labels: Ints) -> Shares:
     places = owners * len(labels) + parts
     order = np.argsort(places, kind="stable")
     starts = np.flatnonzero(np.diff(places[order], prepend=-1))
-    sums = _run_sums(_keys(len(labels))[columns.indices[order]], np.append(starts, len(order)))
+    sums = run_sums(row_keys(len(labels))[columns.indices[order]], np.append(starts, len(order)))
     return Shares(owners[starts], parts[order[starts]], problem.find(sums))
 
 

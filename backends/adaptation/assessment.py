@@ -5,13 +5,16 @@ import time
 from dataclasses import dataclass
 
 from bbforge.backends.adaptation.search import Attempt, find_adaptation
-from bbforge.backends.device.model import Device
+from bbforge.backends.device.model import Device, own_device
 from bbforge.backends.device.readers.mapping import load_mapping
 from bbforge.backends.embedding.diagnosis import near_miss_lines, remedies
 from bbforge.backends.embedding.verdict import Embedding, check_mapping, find_embedding
 from bbforge.codes.matrix_code import AnyCode
 from bbforge.compiler.program.steps import Dual, Program, Shift
+from bbforge.compiler.surgery.request import Room
+from bbforge.layouts.layout import AnyLayout
 from bbforge.support.arrays import Ints
+from bbforge.support.errors import InputError
 from bbforge.support.spelling import option
 
 
@@ -70,3 +73,16 @@ def assess(
     else:
         found = check_mapping(code, coupling_graph, device, given)
     return Assessment(code, coupling_graph, device, given, found, deadline)
+
+
+def room_on(device: Device, mapping: object = None, time_limit: float | None = None) -> Room:
+    """What the device, under the user's mapping if there is one, offers to ancilla systems."""
+
+    def holds(layout: AnyLayout) -> bool:
+        try:
+            found = assess(layout.code, own_device(layout), device, mapping, time_limit, diagnose=False)
+        except InputError:  # a mapping of another length; it is read again, and refused if nothing suits it
+            return False
+        return found.embedding.verdict == "fits"
+
+    return Room(device.num_qubits, holds)

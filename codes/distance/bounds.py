@@ -1,7 +1,11 @@
-"""What a search for a distance knows."""
+"""What a search for a distance knows, and what it may spend."""
 
+import math
+import time
 from dataclasses import dataclass
 from typing import Any
+
+ENDLESS = 1 << 62
 
 
 @dataclass(frozen=True)
@@ -25,3 +29,17 @@ class Bounds:
     @property
     def exact(self) -> bool:
         return self.lower == self.upper
+
+
+@dataclass
+class Budget:
+    """The `steps` that a search has left, and the reading of `time.monotonic` at which it must stop."""
+
+    steps: int = ENDLESS
+    deadline: float = math.inf
+
+    def spend(self, steps: int = 0) -> None:
+        """Raises TimeoutError once either is used up."""
+        self.steps -= steps
+        if self.steps < 0 or time.monotonic() > self.deadline:
+            raise TimeoutError

@@ -39,12 +39,15 @@ class CheckGraph(NamedTuple):
     split_depth: int
 
 
-def make_graph(problem: ParityProblem, orbits: Ints | None) -> CheckGraph:
-    """Every solution meets a logical, so one anchor in each orbit that does so is enough."""
+def make_graph(problem: ParityProblem, orbits: Ints | None, through: Ints | None = None) -> CheckGraph:
+    """Every solution meets a logical, so one anchor in each orbit that does so is enough.
+
+    With `through`, only the solutions that have one of those columns are wanted.
+    """
     labels = np.arange(problem.size) if orbits is None else np.unique(orbits, return_inverse=True)[1]
     column_starts, column_checks = index_lists(problem.checks.T)
     degrees, widths = np.diff(column_starts.astype(np.int64)), np.diff(problem.checks.indptr)
-    met = problem.logicals.indices
+    met = problem.logicals.indices if through is None else through
     met = labels[met[np.argsort(-degrees[met], kind="stable")]]  # heavy columns are then out soonest
     anchors = met[np.sort(np.unique(met, return_index=True)[1])]
     hits = np.arange(degrees.max() + 1)

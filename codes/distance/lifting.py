@@ -33,11 +33,13 @@ class Faults(NamedTuple):
 
 
 @kernel
-def lift(faults: Faults, marks: Any, cost: Bits, cores: Ints, spares: int) -> tuple[Ints, int]:
-    """A solution over one of the first few `cores`, or an empty array, and how many cores were searched.
+def lift(
+    faults: Faults, marks: Any, cost: Bits, cores: Ints, spares: int, budget: int
+) -> tuple[Ints, int, int]:
+    """A solution over one of the first few `cores`, or an empty array; the cores searched; the steps taken.
 
     `marks[c]` is a linear hash of the summed detectors of class c. It takes at least `cost[h]` faults to
-    cancel summed detectors with the hash h.
+    cancel summed detectors with the hash h. More steps than `budget` mean that it gave up.
     """
     detector_starts, detector_faults = faults.detector_starts, faults.detector_faults
     fault_starts, fault_detectors, class_of = faults.fault_starts, faults.fault_detectors, faults.class_of
@@ -96,10 +98,12 @@ def lift(faults: Faults, marks: Any, cost: Bits, cores: Ints, spares: int) -> tu
 
             depth += 1
             steps += 1
+            if steps > budget:
+                return cluster[:0], number, steps
             counts[depth] = tried[depth] = 0
             if unsatisfied == 0:
                 if _flips_an_observable(faults, cluster[:depth]):
-                    return cluster[:depth], number
+                    return cluster[:depth], number, steps
                 continue
             # Best is a detector that no fault of the core can put right: it takes a spare at once.
             chosen, fewest = violated[0], weight * faults.widest
@@ -121,8 +125,8 @@ def lift(faults: Faults, marks: Any, cost: Bits, cores: Ints, spares: int) -> tu
         for member in cores[number]:
             wanted[member] = False
         if steps > _STEPS_A_CALL:
-            return cluster[:0], number + 1
-    return cluster[:0], len(cores)
+            return cluster[:0], number + 1, steps
+    return cluster[:0], len(cores), steps
 
 
 @kernel

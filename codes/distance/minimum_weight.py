@@ -8,7 +8,7 @@ from contextlib import closing
 
 import numpy as np
 
-from bbforge.codes.distance.bounds import Bounds
+from bbforge.codes.distance.bounds import ENDLESS, Bounds, Budget
 from bbforge.codes.distance.clusters import CheckGraph, grow, make_graph
 from bbforge.codes.distance.information_sets import Sampler
 from bbforge.codes.distance.parity_problem import Matrix, ParityProblem
@@ -18,7 +18,6 @@ from bbforge.support.progress import Update
 
 _INLINE_STEPS = 200_000  # a search this short is not worth threads, and delays no Ctrl-C
 _PARTS = 61
-_ENDLESS = 1 << 62
 
 
 def light_logical(
@@ -73,10 +72,10 @@ def minimum_weight_logical(
         raise ValueError("the known columns are no solution")
     stride = 2 if problem.is_even else 1
     lower, steps, before = stride, 0, 0
-    budget = _ENDLESS if max_steps is None else max_steps
+    budget = ENDLESS if max_steps is None else max_steps
     steps_per_trial = 100 + problem.size**2 * (128 + problem.checks.shape[0]) // 100_000
 
-    while lower < min(len(best), _ENDLESS if below is None else below):
+    while lower < min(len(best), ENDLESS if below is None else below):
         # The next weight takes several times the steps of the last, so trials get a small share.
         for _ in range(steps // steps_per_trial):
             if time.monotonic() > deadline or len(best) == lower:
@@ -106,26 +105,22 @@ def minimum_weight_logical(
 
 
 def list_logicals(
-    checks: Matrix,
-    logicals: Matrix,
-    weight: int,
-    *,
-    orbits: Ints | None = None,
-    time_limit: float | None = None,
-    workers: int | None = None,
+    graph: CheckGraph, weight: int, budget: Budget, workers: int | None = None
 ) -> Generator[tuple[float, Ints], None, None]:
     """Batches of solutions of shape (count, `weight`), each with the share of the search that is then done.
 
     Up to symmetry they hold every solution of this weight of which no proper part satisfies all checks,
-    and perhaps others. Raises TimeoutError at the time limit. Close the generator to end its threads early.
+    and perhaps others. Raises TimeoutError once the budget is spent. Close the generator to end its
+    threads early.
     """
-    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
-    graph = make_graph(ParityProblem.of(checks, logicals), orbits)
-    with closing(_parts(graph, weight, _ENDLESS, _ENDLESS, deadline, workers)) as parts:
+    allowed = budget.steps
+    with closing(_parts(graph, weight, ENDLESS, allowed, budget.deadline, workers)) as parts:
         for done, solutions, steps in parts:
-            if steps > _ENDLESS:
-                raise TimeoutError
+            budget.spend(steps)
             yield done, solutions
+            # The parts are about equally long, so a search that cannot finish shows early.
+            if done >= 0.1 and allowed - budget.steps > 1.5 * done * allowed:
+                raise TimeoutError
 
 
 def _parts(

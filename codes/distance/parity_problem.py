@@ -1,5 +1,6 @@
 """The problem behind every distance: a light v with checks @ v = 0 and logicals @ v != 0 over GF(2)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -27,6 +28,20 @@ class ParityProblem:
         if problem.logicals.shape[1] != problem.size:
             raise ValueError("checks and logicals must have the same number of columns")
         return problem
+
+    @classmethod
+    def of_columns(
+        cls, checks: Sequence[int], num_checks: int, logicals: Sequence[int], num_logicals: int
+    ) -> "ParityProblem":
+        """From a vector of checks and one of logicals for each column."""
+
+        def matrix(columns: Sequence[int], height: int) -> csr_array:
+            width = (height + 7) // 8
+            packed = np.frombuffer(b"".join(column.to_bytes(width, "little") for column in columns), np.uint8)
+            rows = packed.reshape(len(columns), width)
+            return csr_array(np.unpackbits(rows, axis=1, count=height, bitorder="little").T)
+
+        return cls.of(matrix(checks, num_checks), matrix(logicals, num_logicals))
 
     @property
     def size(self) -> int:

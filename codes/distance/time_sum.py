@@ -5,16 +5,17 @@ affects only the speed, and the translations are used only if they prove to be s
 """
 
 import math
-import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csc_array, csr_array, vstack
 
+from bbforge.codes.distance.bounds import ENDLESS, Budget
+from bbforge.codes.distance.clusters import CheckGraph, make_graph
 from bbforge.codes.distance.information_sets import Sampler
 from bbforge.codes.distance.lifting import Faults, lift
 from bbforge.codes.distance.minimum_weight import list_logicals
@@ -22,112 +23,196 @@ from bbforge.codes.distance.parity_problem import ParityProblem, index_lists
 from bbforge.codes.group import Group
 from bbforge.support import gf2
 from bbforge.support.arrays import Bits, Ints
+from bbforge.support.fingerprints import fingerprints
 from bbforge.support.progress import Update
 
 MAX_SUMMED_QUBITS = 2000
-"""The most data qubits. The summed problem is kept as a dense table."""
+"""The most data qubits. The symmetries of the summed problem are found in a dense table."""
 
 _CLIMB = 3  # how far above the wanted weight a walk may go
 _MOST_SAMPLED_SPARES = 2
+_SAMPLED_LIFT_STEPS = 20_000
+_TIMED_LIFT_STEPS = 50_000_000  # one call cannot watch the clock, so under a time limit it gives up here
+# These trials meet nearly all cores below the circuit distance of a merged gross code, which has this size.
+_TRIALS, _USUAL_SIZE = 3000, 400
 _HASH_BITS = 20
 _MOST_PAIRED = 1000  # with more classes than this, the sums of two would fill the table
 
 
 class Cores:
-    """The irreducible solutions of a summed problem, kept for all schedules that share it."""
+    """The minimal solutions of a summed problem that keep to these `classes`. Lists are kept once made.
 
-    def __init__(self, table: Bits, checks: int, orbits: Ints) -> None:
-        self._checks, self._logicals, self._orbits = table[:checks], table[checks:], orbits
+    With `through`, only those that have one of these classes. `orbits` has a label for each of `classes`.
+    """
+
+    def __init__(
+        self, summed: ParityProblem, classes: Ints, through: Ints | None = None, orbits: Ints | None = None
+    ) -> None:
+        checks = summed.checks[:, classes]
+        self.problem = ParityProblem(checks[np.diff(checks.indptr) > 0], summed.logicals[:, classes])
+        self.classes, self._orbits = classes, orbits
+        self._through = None if through is None else np.flatnonzero(np.isin(classes, through))
         self._batches: dict[int, list[tuple[float, Ints]]] = {}
 
     @cached_property
-    def problem(self) -> ParityProblem:
-        return ParityProblem.of(self._checks, self._logicals)
+    def _graph(self) -> CheckGraph:
+        return make_graph(self.problem, self._orbits, self._through)
 
     def of_weight(
-        self, weight: int, deadline: float, hasty: bool
+        self, weight: int, budget: Budget, hasty: bool
     ) -> Generator[tuple[float, Ints], None, None]:
         """Batches of cores, each with the share that is then done. If `hasty`, only those known already."""
         batches = self._batches.setdefault(weight, [])
         yield from batches
         if hasty or (batches and batches[-1][0] == 1):
             return
-        limit = None if deadline == math.inf else deadline - time.monotonic()
-        listing = list_logicals(self._checks, self._logicals, weight, orbits=self._orbits, time_limit=limit)
-        with closing(listing):
-            for batch in islice(listing, len(batches), None):
-                batches.append(batch)
-                yield batch
+        with closing(list_logicals(self._graph, weight, budget)) as listing:
+            for done, batch in islice(listing, len(batches), None):
+                batches.append((done, self.classes[batch]))
+                yield batches[-1]
 
 
 class TimeSum:
-    """A problem whose detector d watches check d mod (`blocks` * l*m). The group shifts each block alike."""
+    """Detector d of the problem goes into the sum `sums[d]`, or into none if that is -1.
 
-    def __init__(
-        self, problem: ParityProblem, group: Group, shared: dict[bytes, Cores] | None = None, blocks: int = 1
-    ) -> None:
-        detectors, checks = np.arange(problem.checks.shape[0]), blocks * group.size
-        adder = csr_array(
-            (np.ones_like(detectors), (detectors % checks, detectors)), shape=(checks, len(detectors))
-        )
-        summed = ParityProblem.of(adder @ problem.checks, problem.logicals)
-        table, class_of = distinct_columns(vstack([summed.checks, summed.logicals], format="csr"))
-        orbits = _orbits(problem, group, table, class_of)
+    Fault j is of the class `class_of[j]`, which is a column of `summed`. `cores` are those of all classes.
+    """
 
-        shared = {} if shared is None else shared
-        key = np.packbits(table).tobytes() + orbits.tobytes()
-        self._cores = shared[key] = shared.get(key) or Cores(table, checks, orbits)
-        self._marks, self._cost = _hashes(table[:checks])
-        members = csr_array((np.ones(problem.size), (class_of, np.arange(problem.size))))
+    def __init__(self, problem: ParityProblem, sums: Ints) -> None:
+        detectors, count = np.flatnonzero(sums >= 0), int(sums.max(initial=-1)) + 1
+        adder = csr_array((np.ones_like(detectors), (sums[detectors], detectors)), shape=(count, len(sums)))
+        each = ParityProblem.of(adder @ problem.checks, problem.logicals)
+        firsts, self.class_of = _distinct_columns(vstack([each.checks, each.logicals], format="csc"))
+        self.summed = ParityProblem(each.checks[:, firsts], each.logicals[:, firsts])
+        self.cores = Cores(self.summed, np.arange(len(firsts)))
+        self._marks, self._cost = _hashes(self.summed.checks)
+        members = csr_array((np.ones(problem.size), (self.class_of, np.arange(problem.size))))
         self._faults = Faults(
             *index_lists(problem.checks),
             *index_lists(problem.checks.T),
             *index_lists(problem.logicals.T),
             *index_lists(members),
-            class_of.astype(np.uint32),
+            self.class_of.astype(np.uint32),
             problem.logicals.shape[0],
             max(int(np.diff(matrix.indptr).max(initial=0)) for matrix in (problem.checks, members)),
         )
 
-    def find(
-        self, weight: int, deadline: float = math.inf, update: Update | None = None, *, hasty: bool = False
-    ) -> Ints | None:
-        """A solution of at most `weight` faults, or None if there is none. Raises TimeoutError.
+    @classmethod
+    def of_memory(
+        cls, problem: ParityProblem, group: Group, shared: dict[bytes, Cores] | None = None, blocks: int = 1
+    ) -> "TimeSum":
+        """Detector d watches check d mod (`blocks` * l*m), and the group shifts each block alike.
 
-        `hasty` lists no new cores of the full weight, which takes nearly all the time, so None is no proof.
+        Schedules that have the same summed problem take their cores from `shared`.
         """
+        found = cls(problem, np.arange(problem.checks.shape[0]) % (blocks * group.size))
+        table = vstack([found.summed.checks, found.summed.logicals]).astype(np.uint8).toarray()
+        orbits = _orbits(problem, group, table, found.class_of)
+        found.cores = Cores(found.summed, found.cores.classes, orbits=orbits)
+        if shared is not None:
+            found.cores = shared.setdefault(np.packbits(table).tobytes() + orbits.tobytes(), found.cores)
+        return found
+
+    def find(
+        self,
+        weight: int,
+        budget: Budget | None = None,
+        update: Update | None = None,
+        *,
+        cores: Cores | None = None,
+        hasty: bool = False,
+    ) -> Ints | None:
+        """A solution of at most `weight` faults over one of the `cores`, or None if there is none.
+
+        Raises TimeoutError once the budget is spent. `hasty` lists no new cores of the full weight, which
+        takes nearly all the time, so None is then no proof.
+        """
+        return next(self.solutions(weight, budget, update, cores=cores, hasty=hasty), None)
+
+    def solutions(
+        self,
+        weight: int,
+        budget: Budget | None = None,
+        update: Update | None = None,
+        *,
+        cores: Cores | None = None,
+        hasty: bool = False,
+    ) -> Iterator[Ints]:
+        """Like `find`, but with a solution over each core that has one."""
+        budget, cores = budget or Budget(), cores or self.cores
         for size in range(1, weight + 1):
-            with closing(self._cores.of_weight(size, deadline, hasty and size == weight)) as batches:
+            with closing(cores.of_weight(size, budget, hasty and size == weight)) as batches:
                 for done, batch in batches:
                     while len(batch):
-                        if time.monotonic() > deadline:
-                            raise TimeoutError
-                        found, searched = lift(self._faults, self._marks, self._cost, batch, weight - size)
+                        most = min(budget.steps, _TIMED_LIFT_STEPS if budget.deadline < math.inf else ENDLESS)
+                        found, searched, steps = self._lift(batch, weight - size, most)
+                        budget.spend(steps if steps <= most else ENDLESS + 1)
                         if len(found):
-                            return np.sort(found)
-                        batch = batch[searched:]
+                            yield np.sort(found)
+                        batch = batch[searched + bool(len(found)) :]
                     if update and size == weight:
                         update(done, "")
-        return None
 
     def sample(self, weight: int, trials: int, favoured: Ints) -> Iterator[Ints]:
         """Solutions of at most `weight` faults, from a seeded random walk over the cores.
 
         The walk leans to the classes of the `favoured` faults. Each core is tried once.
         """
-        classes, seen = np.unique(self._faults.class_of[favoured]), set()
-        for core in Sampler(self._cores.problem, seed=0).walk(trials, classes, weight + _CLIMB):
+        classes, seen = np.unique(self.class_of[favoured]), set()
+        for core in Sampler(self.cores.problem, seed=0).walk(trials, classes, weight + _CLIMB):
             if len(core) <= weight and (key := frozenset(core.tolist())) not in seen:
                 seen.add(key)
                 spares = min(weight - len(core), _MOST_SAMPLED_SPARES)
-                if len(found := lift(self._faults, self._marks, self._cost, core[None], spares)[0]):
+                if len(found := self._lift(core[None], spares, ENDLESS)[0]):
                     yield found
 
+    def survey(
+        self, cores: Cores, favoured: Ints, below: Callable[[], int], effort: float = 1, seed: int = 0
+    ) -> Iterator[Ints]:
+        """Solutions of fewer than `below()` faults over those of the `cores` that a seeded search meets.
 
-def _hashes(summed: Bits) -> tuple[Any, Bits]:
+        It leans to the classes `favoured`. Each core is tried once.
+        """
+        problem, seen = cores.problem, set[bytes]()
+        if not problem.is_solvable:
+            return
+        # Small problems have few cores, and on large ones a trial's cost grows as the square of the size.
+        trials = effort * _TRIALS * min(problem.size / _USUAL_SIZE, 2 * _USUAL_SIZE / problem.size, 1) ** 2
+        is_favoured = np.isin(cores.classes, favoured)
+        for rows in Sampler(problem, seed).survey(math.ceil(trials), is_favoured, below):
+            for core in (cores.classes[np.sort(row[row >= 0])] for row in rows):
+                if core.tobytes() not in seen:
+                    seen.add(core.tobytes())
+                    yield from self.lifts(core, below())
+
+    def lifts(self, core: Ints, below: int) -> Iterator[Ints]:
+        """Ever lighter solutions over this core, of fewer than `below` faults, that a short search finds."""
+        while len(core) < below and (found := self._lifted(core, below - 1)) is not None:
+            below = len(found)
+            yield found
+
+    def _lifted(self, core: Ints, weight: int) -> Ints | None:
+        """The spares are two faults of any kind, or else any number of wrong measurements."""
+        spares = weight - len(core)
+        found = self._lift(core[None], min(spares, _MOST_SAMPLED_SPARES), _SAMPLED_LIFT_STEPS)[0]
+        if not len(found) and spares > _MOST_SAMPLED_SPARES:
+            found = lift(
+                self._faults, self._marks, self._cost_alone, core[None], spares, _SAMPLED_LIFT_STEPS
+            )[0]
+        return np.sort(found) if len(found) else None
+
+    def _lift(self, cores: Ints, spares: int, budget: int) -> tuple[Ints, int, int]:
+        return lift(self._faults, self._marks, self._cost, cores, spares, budget)
+
+    @cached_property
+    def _cost_alone(self) -> Bits:
+        """The costs with which a spare must vanish in the sum by itself."""
+        return np.where(self._cost, 255, 0).astype(np.uint8)
+
+
+def _hashes(summed: csr_array) -> tuple[Any, Bits]:
     """A linear hash of each column, and for each hash a lower bound on how many columns sum to it."""
-    keys = np.random.default_rng(0).integers(1 << _HASH_BITS, size=(len(summed), 1), dtype=np.uint32)
-    marks = np.bitwise_xor.reduce(summed * keys, axis=0)
+    marks = (fingerprints(summed.tocsc()) % (1 << _HASH_BITS)).astype(np.uint32)
     cost = np.full(1 << _HASH_BITS, 2, dtype=np.uint8)
     if len(marks) <= _MOST_PAIRED:
         cost[:] = 3
@@ -137,15 +222,14 @@ def _hashes(summed: Bits) -> tuple[Any, Bits]:
     return marks, cost
 
 
-def distinct_columns(matrix: csr_array) -> tuple[Bits, Ints]:
-    """The distinct columns as a dense matrix, in an order that depends on them alone, and which each is."""
-    entries = matrix.tocoo()
-    packed = np.zeros((matrix.shape[1], (matrix.shape[0] + 7) // 8), dtype=np.uint8)
+def _distinct_columns(matrix: csc_array) -> tuple[Ints, Ints]:
+    """One of each set of equal columns, in an order that depends on them alone, and which each column is."""
+    _, firsts, which = np.unique(fingerprints(matrix), return_index=True, return_inverse=True)
+    entries = matrix[:, firsts].tocoo()
+    packed = np.zeros((len(firsts), (matrix.shape[0] + 7) // 8), dtype=np.uint8)
     np.add.at(packed, (entries.col, entries.row // 8), (128 >> entries.row % 8).astype(np.uint8))
-    _, first, which = np.unique(
-        packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True
-    )
-    return np.unpackbits(packed[first], axis=1, count=matrix.shape[0]).T, which
+    order = np.argsort(packed.view(f"V{packed.shape[1]}")[:, 0])
+    return firsts[order], np.argsort(order)[which]
 
 
 def _orbits(problem: ParityProblem, group: Group, table: Bits, class_of: Ints) -> Ints:

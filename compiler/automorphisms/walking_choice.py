@@ -23,7 +23,7 @@ _CEILINGS = {4: 8, 5: 8, 6: 8, 7: 6, 8: 6}
 _UNCHECKED = "The cycles that a shift walks in take schedules of their own, whose circuit distance is {}."
 _LOSS = (
     "The cycles that a shift walks in have circuit distance {}, which is less than the default schedule's. "
-    "More cycles beside the shift may let it take a better way."
+    "No other way to make this shift keeps more."
 )
 
 

@@ -49,12 +49,12 @@ def plan_walk(code: Code, steps: Sequence[Cycles | Shift]) -> Walk:
     """Do the shifts of `steps` within their cycles, each as near to its place as there is room.
 
     Shifts commute with cycles, so their place changes no result. Cycles are added only if there are too few.
-    Hops whose schedules lose circuit distance give way to others, as long as that adds none.
+    Hops whose schedules lose circuit distance give way to others, even if that takes more.
     """
     avoided: _Pairs = frozenset()
     best = walk = _quickest_walk(code, steps, avoided)
     assert best is not None
-    while walk and walk.cycles <= best.cycles:
+    while walk:
         losses = _losses(code, walk)
         worst = max(losses.values(), default=0)
         if worst < max(_losses(code, best).values(), default=0):

@@ -64,7 +64,7 @@ class WalkingSearch:
         problems = (
             memory_faults(self._code, each, len(cycles), "X") for each in (cycles, list(map(dual, cycles)))
         )
-        sums = [TimeSum(problem, self._code.group, self._cores) for problem in problems]
+        sums = [TimeSum.of_memory(problem, self._code.group, self._cores) for problem in problems]
         for weight in range(1, ceiling):
             if any(each.find(weight, hasty=hasty) is not None for hasty in (True, False) for each in sums):
                 return weight

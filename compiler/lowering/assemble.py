@@ -1,6 +1,6 @@
 """From the steps of an experiment to a circuit with its detectors and observables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -26,6 +26,7 @@ from bbforge.compiler.program.steps import (
     Program,
     Shift,
     Store,
+    is_memory,
     reads_patch_next,
 )
 from bbforge.compiler.syndrome.timetable import Timetable, on_module
@@ -37,6 +38,7 @@ from bbforge.support.spelling import option
 if TYPE_CHECKING:
     from bbforge.codes.morphing.contractions import Morphing
     from bbforge.compiler.automorphisms.moves import LogicalGate
+    from bbforge.compiler.surgery.merging import MergeRun
     from bbforge.compiler.surgery.plan import AncillaPlan
 
 
@@ -44,13 +46,15 @@ if TYPE_CHECKING:
 class Assembly:
     """A circuit on the code's own qubits, and each distinct shift or duality in it.
 
-    `merges` counts the logical measurements of each kind that ancilla systems have made.
+    `merges` are the measurements that ancilla systems have made, in their order. `join_cycles` were put in
+    to part operations.
     """
 
     circuit: Circuit
     gates: tuple["LogicalGate", ...]
     notes: tuple[str, ...]
-    merges: Mapping[str, int]
+    merges: tuple["MergeRun", ...]
+    join_cycles: int
 
 
 def assemble(
@@ -61,12 +65,14 @@ def assemble(
     ancillas: "AncillaPlan | None" = None,
     protected: bool = False,
     morphing: "Morphing | None" = None,
+    redundant_checks: bool = False,
 ) -> Assembly:
     """Compile definite `steps` for any CSS code, whose cycles take the `timetables` in turn.
 
     `coordinates` places the qubits of `memory` and those of `ancillas`. Shifts and dualities are the paper's
     circuits unless they are `protected` and the program has cycles. With `morphing`, its cycles run instead,
-    and the memory is its end-cycle code.
+    and the memory is its end-cycle code. The products of `redundant_checks` get detectors on request, and
+    in any program with a logical operation.
     """
     modules = [memory, *(ancillas.other_modules if ancillas else ())]
     blocks = {memory: timetables} | {
@@ -81,13 +87,14 @@ def assemble(
     below = np.column_stack([np.arange(spare), np.full(spare, -2)])
     protected &= any(isinstance(step, Cycles | MergedStep) and step != Cycles(0) for step in steps)
     places = np.vstack([coordinates, below]).astype(np.float64)
+    complete = redundant_checks or not is_memory(steps)
     state: CompileState
     if morphing:
         from bbforge.compiler.lowering.morphing_state import MorphingState
 
-        state = MorphingState(morphing, places, spare)
+        state = MorphingState(morphing, places, spare, complete)
     else:
-        state = CompileState(blocks, places, spare)
+        state = CompileState(blocks, places, spare, complete)
     queue = _queue_for(state, protected)
     for block in modules[1:] + patch * needs_patch[0]:
         state.activate(block)
@@ -162,7 +169,8 @@ def assemble(
             "The program does not read the data, and protected gates leave them with Paulis that depend on "
             f"measured bits. To go on with gates of your own, use {option('gates', 'paper')}."
         )
-    return Assembly(circuit, gates, tuple(dict.fromkeys(notes)), surgery.counts if ancillas else {})
+    merges = surgery.runs if ancillas else ()
+    return Assembly(circuit, gates, tuple(dict.fromkeys(notes)), merges, state.joins.added)
 
 
 def _queue_for(state: CompileState, protected: bool) -> GateQueue:

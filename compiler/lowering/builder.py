@@ -26,7 +26,7 @@ class CircuitBuilder:
         self._body: list[Moment | Repeat] = []
         self._measured = 0
         self._stored_gates = 0
-        self._cycles = 0
+        self.num_cycles = 0
 
     @property
     def num_bits(self) -> int:
@@ -63,8 +63,8 @@ class CircuitBuilder:
 
     def add_cycles(self, cycles: Sequence[Cycle], count: int, step: str = "cycles") -> None:
         """Append `count` cycles, taking `cycles` in turn. All but the first few form a repeat block."""
-        self._cycles += count
-        at_most("cycles", self._cycles, MAX_CYCLES, "Use fewer rounds.")
+        self.num_cycles += count
+        at_most("cycles", self.num_cycles, MAX_CYCLES, "Use fewer rounds.")
         period = len(cycles)
         # A block's detectors may look back on the cycles before it, which must then be like its own.
         alike = all(np.array_equal(cycle.checks, cycles[0].checks) for cycle in cycles[1:])

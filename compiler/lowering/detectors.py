@@ -89,6 +89,11 @@ class CheckTracker:
             self._read_once.add(int(product[0]))
         self.assume(members, padded([sorted(bits)]))
 
+    def are_random(self, checks: Ints) -> bool:
+        """Whether nothing is known of these checks, nor of any product of them."""
+        products = [product for product, members in self._products.items() if members[0] in checks]
+        return not self._known[checks].any() and not self._known[products].any()
+
     def forget(self, checks: Ints) -> None:
         """These checks, and their products, have become random."""
         self._known[checks] = False

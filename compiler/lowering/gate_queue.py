@@ -72,11 +72,12 @@ class GateQueue:
         gate = self.gate(step)
         number = module.data[0] + np.arange(2 * gate.code.n)
         checks = {pauli: number[gate.check_destination(pauli)] for pauli in PAULIS}
-        if self._protected:
-            moments = self._flagged(module, [number[move] for move in gate.moves], gate.name)
-        else:
-            moments = tuple(moment.renumbered(number) for moment in gate.moments)
-        self.state.permute(module, moments, number[gate.destination], checks, gate.hadamard)
+        with self.state.joins.around("duality", [module] if gate.hadamard else []):
+            if self._protected:
+                moments = self._flagged(module, [number[move] for move in gate.moves], gate.name)
+            else:
+                moments = tuple(moment.renumbered(number) for moment in gate.moments)
+            self.state.permute(module, moments, number[gate.destination], checks, gate.hadamard)
 
     def _walk(self, steps: Sequence[Cycles | Shift], module: Block) -> None:
         """Do the shifts within these standard cycles, and within more if `plan_walk` finds them too few."""
@@ -94,7 +95,8 @@ class GateQueue:
             if (key := (before, after, module, *state.live)) not in self._walking_cycles:
                 self._walking_cycles[key] = walking_cycle(code, before, after, module, others, state.check_at)
             state.run_cycles(earlier - done)
-            state.run([self._walking_cycles[key]], 1, str(shift))
+            with state.joins.around("walk", [module]):
+                state.run([self._walking_cycles[key]], 1, str(shift))
             if note := walking_choice(code, before, after).note:
                 state.notes.append(note)
             done = earlier + 1

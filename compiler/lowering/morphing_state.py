@@ -20,10 +20,10 @@ class MorphingState(CompileState):
     Between cycles, `memory` is the end-cycle code that is in force, and the logical operators lie on it.
     """
 
-    def __init__(self, morphing: Morphing, coordinates: Floats, spare: int) -> None:
+    def __init__(self, morphing: Morphing, coordinates: Floats, spare: int, complete: bool) -> None:
         self._mid_cycle = mid_cycle_block(morphing)
         self._ends = dict(end_cycle_block(morphing, turn) for turn in (0, 1))
-        super().__init__({self._mid_cycle: []}, coordinates, spare)
+        super().__init__({self._mid_cycle: []}, coordinates, spare, complete)
         ids = {pauli: self.checks(self._mid_cycle, pauli) for pauli in PAULIS}
         self._in_turn = [morphing_cycle(morphing, turn, ids) for turn in (0, 1)]
         self._enter(next(iter(self._ends)))

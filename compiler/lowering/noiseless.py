@@ -31,7 +31,13 @@ def entangle(state: CompileState, blocks: Sequence[Block], references: Ints) -> 
         for index, qubit in enumerate(state.logical_qubits(block))
     ]
     reset = Op.on("R", np.concatenate([*(block.data for block in blocks), references]))
+    for block in blocks if state.complete else ():
+        state.builder.checks.assume(state.checks(block, "Z"))
+    state.expect_redundancy()
     outcomes = _read(state, [reset], "prepare XZ")
+    if state.complete:  # the reset has fixed each pair's ZZ too
+        zz = np.array([sorted(bits) for bits in outcomes[len(outcomes) // 2 :]])
+        state.builder.detect("Z", state.builder.coordinates[references[: len(zz)]], zz)
     tracker.fixed = [Fixed(f.name, f.product, bits) for f, bits in zip(tracker.fixed, outcomes, strict=True)]
 
 

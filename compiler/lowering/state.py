@@ -12,6 +12,7 @@ from bbforge.compiler.blocks import Block
 from bbforge.compiler.ir.circuit import Moment, Op
 from bbforge.compiler.ir.gates import MEASURE, RESET
 from bbforge.compiler.lowering.builder import CircuitBuilder
+from bbforge.compiler.lowering.joins import Joins
 from bbforge.compiler.lowering.logical_tracker import ODD, Fixed, LogicalTracker, Parity
 from bbforge.compiler.syndrome.cycle import Cycle, Permutation, cycle_of
 from bbforge.compiler.syndrome.gauge import in_gauge_order, plan_gauge
@@ -33,12 +34,14 @@ class CompileState:
     """`timetables` has each block, the memory first, with the timetables that its cycles take in turn.
 
     The logical tracker holds the blocks' logical qubits in that order, and then `spare` others.
-    `check_at[q]` is the id of the check that qubit q measures in a standard cycle, or -1.
+    `check_at[q]` is the id of the check that qubit q measures in a standard cycle, or -1. If `complete`,
+    every fixed parity gets a detector, the products of redundant checks among them.
     """
 
     def __init__(
-        self, timetables: Mapping[Block, Sequence[Timetable]], coordinates: Floats, spare: int
+        self, timetables: Mapping[Block, Sequence[Timetable]], coordinates: Floats, spare: int, complete: bool
     ) -> None:
+        self.complete = complete
         self.memory = next(iter(timetables))
         self.live: list[Block] = []
         self.builder = CircuitBuilder(coordinates)
@@ -49,6 +52,7 @@ class CompileState:
         self.tracker = LogicalTracker(self.num_logical_qubits + spare)
         self._cycles: dict[object, list[Cycle]] = {}
         self._turn = 0
+        self.joins = Joins(lambda: self.builder.num_cycles, self.run_cycles)
         self.activate(self.memory)
 
     def checks(self, block: Block, pauli: Pauli) -> Ints:
@@ -159,6 +163,8 @@ class CompileState:
     def run(self, cycles: Sequence[Cycle], count: int, step: str) -> None:
         """Run `count` cycles of any kind, taking `cycles` in turn."""
         self._turn += count
+        if count:
+            self.expect_redundancy()
         if not any(cycle.permutation for cycle in cycles):
             self._add_cycles(cycles, count, step)
             return
@@ -166,6 +172,17 @@ class CompileState:
             self._add_cycles([cycle], 1, step)
             if cycle.permutation:
                 self._follow(cycle.permutation)
+
+    def expect_redundancy(self) -> None:
+        """Random checks still have the products that are the identity. Call before they are measured.
+
+        One detector for each is enough: in later cycles it follows from those of the single checks.
+        """
+        for block in self.live if self.complete else ():
+            for pauli in PAULIS:
+                if self.builder.checks.are_random(ids := self.checks(block, pauli)):
+                    for members in block.redundant[pauli]:
+                        self.builder.checks.expect(ids[members], ())
 
     def permute(
         self,

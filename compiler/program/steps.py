@@ -153,3 +153,8 @@ def reads_patch_next(program: Program) -> list[bool]:
 
 def format_program(program: Program) -> str:
     return "; ".join(map(str, program))
+
+
+def is_memory(steps: Program) -> bool:
+    """Whether no step is a logical operation."""
+    return all(isinstance(step, Prepare | Cycles | Measure | Correct) for step in steps)

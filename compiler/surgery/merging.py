@@ -1,7 +1,7 @@
 """One logical measurement by an ancilla system: merge, run the merged code, and split."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -13,7 +13,7 @@ from bbforge.compiler.ir.gates import MEASURE, RESET
 from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.lowering.logical_tracker import ODD, Parity
 from bbforge.compiler.surgery.merged.cycle import merged_blocks, merged_cycle, timetable_within
-from bbforge.compiler.surgery.merged.schedule_choice import merged_schedule
+from bbforge.compiler.surgery.merged.schedule_choice import MergedSchedule, merged_schedule
 from bbforge.compiler.surgery.plan import AncillaPlan
 from bbforge.compiler.surgery.system import Merge
 from bbforge.compiler.surgery.transport import Transport
@@ -23,8 +23,26 @@ from bbforge.support import gf2
 from bbforge.support.arrays import Ints, padded, without_pairs
 
 
+@dataclass(frozen=True, eq=False)
+class MergeRun:
+    """One measurement by `merge`, of `rounds` cycles that take the `schedules` in turn."""
+
+    merge: Merge
+    rounds: int
+    schedules: tuple[MergedSchedule, ...]
+
+    @property
+    def distance(self) -> int:
+        """The weight of the lightest error that its schedules are known to have, or else the memory's."""
+        return min(each.distance for each in self.schedules)
+
+    @property
+    def memory(self) -> int:
+        return min(each.memory for each in self.schedules)
+
+
 class Merging:
-    """Runs merges, and knows where each module's data are. `counts` has how often each kind has run.
+    """Runs merges, and knows where each module's data are. `runs` lists the merges so far.
 
     A *logical string* is a Pauli string over the program's logical qubits, and a *product* is one of the
     logical tracker.
@@ -32,13 +50,15 @@ class Merging:
 
     def __init__(self, queue: GateQueue, plan: AncillaPlan) -> None:
         state = queue.state
-        self.counts = Counter[str]()
+        self.runs: list[MergeRun] = []
         self.transports = [
             Transport(queue, plan.code, block) for block in (state.memory, *plan.other_modules)
         ]
         self._state, self._k = state, plan.code.k
         for system in plan.systems:
             state.declare_checks(system.qubits[[ancilla.role != "data" for ancilla in system.ancillas]])
+        self._schedules: dict[Merge, list[MergedSchedule]] = {}
+        self._loops = cache(self._declare_loops)
         self._cycle_for = cache(self._cycle_maker)
         self._spans = cache(self._span)
 
@@ -61,15 +81,21 @@ class Merging:
 
         If the program has fixed it, that makes an observable with this `name`.
         """
+        with self._state.joins.around("merge", merged_blocks(merge, self._state.live)):
+            product, outcome = self._merged(merge, rounds, name)
+        self.runs.append(MergeRun(merge, rounds, tuple(self._schedules[merge])))
+        return outcome if logical is None or self.product(logical) == product else outcome ^ ODD
+
+    def _merged(self, merge: Merge, rounds: int, name: str) -> tuple[PauliString, Parity]:
+        """Merge, run the cycles and split. Returns the product that was measured, and its true outcome."""
         state, builder, tracker = self._state, self._state.builder, self._state.tracker
         other, label = OTHER[merge.pauli], f"measure {merge.name}"
         product = tracker.product_of(merge.operator)
         vertex_checks = state.check_at[merge.vertex_checks]
         builder.add_resets(Moment((Op.on(RESET[other], merge.data), *state.make_even([product])), label))
-        builder.checks.assume(state.check_at[merge.cycle_checks])
+        builder.checks.assume(np.append(state.check_at[merge.cycle_checks], self._loops(merge)))
         builder.checks.forget(vertex_checks)
         state.run_cycles(rounds, label, self._cycle_for(merge))
-        self.counts[merge.kind or merge.name] += 1
 
         # The tracker's operators differ from the measured one by checks, whose values are known by now.
         stabilizer = merge.operator * tracker.operator(product)
@@ -82,18 +108,19 @@ class Merging:
         self._close_checks(merge, bit_of)
         state.learn(name, product, outcome)
         tracker.deform(lambda operator: frozenset(bit_of[gf2.support(merge.byproduct(operator))].tolist()))
-        return outcome if logical is None or self.product(logical) == product else outcome ^ ODD
+        return product, outcome
 
     def _cycle_maker(self, merge: Merge) -> Callable[[Timetable], Cycle]:
         def cycle_for(own: Timetable) -> Cycle:
             blocks = merged_blocks(merge, self._state.live)
             schedule = merged_schedule(merge, blocks, timetable_within(own, blocks))
-            return merged_cycle(merge, schedule, own, self._state.check_at)
+            self._schedules.setdefault(merge, []).append(schedule)
+            return merged_cycle(merge, schedule.times, own, self._state.check_at)
 
         return cycle_for
 
     def _close_checks(self, merge: Merge, bit_of: Ints) -> None:
-        """The split measures the cycle checks a last time, and the added part of the deformed checks."""
+        """The split measures all cycles of edges, and the added part of the deformed checks."""
         builder, other, gates = self._state.builder, OTHER[merge.pauli], merge.deforming_gates
         qubits = np.unique(gates[:, 0])
         rows = bit_of[padded([gates[gates[:, 0] == qubit, 1] for qubit in qubits])]
@@ -102,8 +129,12 @@ class Merging:
         values = np.hstack([builder.checks.value(checks[~added]), rows[~added]])
         builder.checks.assume(checks[~added], values)
         if merge.unchecked_cycles:
-            cycles = padded(merge.unchecked_cycles)
-            builder.detect(other, builder.coordinates[cycles[:, 0]], bit_of[cycles])
+            builder.compare(other, self._loops(merge), bit_of[padded(merge.unchecked_cycles)])
+
+    def _declare_loops(self, merge: Merge) -> Ints:
+        """Check ids for the cycles of edges that only the split measures."""
+        builder = self._state.builder
+        return builder.checks.declare(builder.coordinates[[cycle[0] for cycle in merge.unchecked_cycles]])
 
     def _checks_for(self, pauli: Pauli, stabilizer: int) -> Ints:
         """Checks of the live blocks whose product is `stabilizer`."""

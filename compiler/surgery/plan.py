@@ -1,5 +1,6 @@
 """Which ancilla systems a code gets, and whether it gets a patch."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -32,7 +33,8 @@ class AncillaPlan:
     """The ancilla systems of a code. `joints` has the joint form of each merge that is bridged to the patch.
 
     `code` has the logical basis in use, and `distance` is the code's, as far as it is known. `num_qubits`
-    counts the code's own, which come first, then the patch's, then all others.
+    counts the code's own, which come first, then the patch's, then all others. With `further`, its graphs
+    have the edges that the ends of a merge need.
     """
 
     code: Code
@@ -44,6 +46,7 @@ class AncillaPlan:
     joints: dict[Merge, Merge] = field(default_factory=dict)
     processor: "Processor | None" = None
     choice_notes: tuple[str, ...] = ()
+    further: bool = False
 
     @property
     def merges(self) -> list[Merge]:
@@ -83,8 +86,8 @@ class AncillaPlan:
         )
 
 
-def plan_ancillas(code: Code, steps: Program, options: AncillaOptions) -> AncillaPlan:
-    """The ancilla systems and the patch for `steps`.
+def plan_ancillas(code: Code, steps: Program, options: AncillaOptions, further: bool = True) -> AncillaPlan:
+    """The ancilla systems and the patch for `steps`. Without `further`, graphs stop at their first edges.
 
     Units, layered systems and those that `probes` names are fixed. Otherwise an operator that the steps
     measure gets a system if no shift brings it to an earlier one.
@@ -103,7 +106,7 @@ def plan_ancillas(code: Code, steps: Program, options: AncillaOptions) -> Ancill
     has_patch = any(isinstance(step, PatchStep) for step in steps)
     if kind == "lpu":
         _check_processor(steps, options)
-        return _processor_plan(code, repr(code), options.num_modules)
+        return _processor_plan(code, repr(code), options.num_modules, further)
     if probes is None and (kind == "layered" or not (wanted or has_patch)):
         probes = "X1,Z1"
     names = probes.split(",") if isinstance(probes, str) else probes
@@ -114,20 +117,29 @@ def plan_ancillas(code: Code, steps: Program, options: AncillaOptions) -> Ancill
     )
     if fixed == ():
         raise InputError("probes must name at least one operator, as in X1,Z1.")
-    return _plan(code, repr(code), kind, fixed, None if layers is None else int(layers), wanted, has_patch)
+    layers = None if layers is None else int(layers)
+    return _plan(code, repr(code), kind, fixed, layers, wanted, has_patch, further and kind == "gauged")
 
 
-def plan_within(code: Code, steps: Program, options: AncillaOptions, room: int | None) -> AncillaPlan:
-    """Gauged systems give way to compact ones, if only those fit into `room` qubits."""
+def plans_in_turn(code: Code, steps: Program, options: AncillaOptions) -> Iterator[AncillaPlan]:
+    """The plan for `steps`, and then the smaller ones that a device may have been built for."""
     plan = plan_ancillas(code, steps, options)
-    if plan.kind != "gauged" or room is None or not 2 * code.n < room < plan.num_qubits:
-        return plan
-    compact = plan_ancillas(code, steps, replace(options, ancilla="compact"))
-    note = (
-        f"The gauged systems need {plan.num_qubits:,} qubits in all, and there are {room:,}. The compact "
-        "ones are used, which keep the code's distance but may lose circuit distance."
-    )
-    return replace(compact, choice_notes=(note,)) if compact.num_qubits <= room else plan
+    yield plan
+    smaller = [plan_ancillas(code, steps, options, further=False)] if plan.kind in ("gauged", "lpu") else []
+    if smaller and smaller[0].num_qubits < plan.num_qubits:
+        note = (
+            f"The device does not hold the {plan.kind} ancilla systems, which need {plan.num_qubits:,} "
+            f"qubits in all. The smaller ones of an earlier release are used, with {smaller[0].num_qubits:,}."
+        )
+        yield replace(smaller[0], choice_notes=(note,))
+    if plan.kind == "gauged":
+        compact = plan_ancillas(code, steps, replace(options, ancilla="compact"))
+        note = (
+            f"The device does not hold the gauged systems, which need {plan.num_qubits:,} qubits in all. The "
+            "compact ones are used, which keep the code's distance but may lose circuit distance."
+        )
+        if compact.num_qubits < smaller[0].num_qubits:
+            yield replace(compact, choice_notes=(note,))
 
 
 def construction(options: AncillaOptions) -> str:
@@ -159,14 +171,16 @@ def _check_processor(steps: Program, options: AncillaOptions) -> None:
 
 
 @lru_cache(maxsize=16)
-def _processor_plan(code: Code, spec: str, modules: int) -> AncillaPlan:
+def _processor_plan(code: Code, spec: str, modules: int, further: bool) -> AncillaPlan:
     """Equal codes can differ in their `spec`."""
     from bbforge.compiler.surgery.processor import build_processor
 
     allocator, distance = QubitAllocator(), _distance(code)
-    processor = build_processor(code, distance, modules, allocator)
+    processor = build_processor(code, distance, modules, allocator, further)
     systems = (*processor.units, *processor.links)
-    return AncillaPlan(processor.code, "lpu", distance, None, allocator.count, systems, processor=processor)
+    return AncillaPlan(
+        processor.code, "lpu", distance, None, allocator.count, systems, processor=processor, further=further
+    )
 
 
 def _distance(code: Code) -> int:
@@ -189,6 +203,7 @@ def _plan(
     layers: int | None,
     wanted: tuple[PauliString | int, ...],
     has_patch: bool,
+    further: bool,
 ) -> AncillaPlan:
     if kind == "layered" and code.logicals.triple is None:
         raise InputError(
@@ -198,7 +213,7 @@ def _plan(
     allocator, distance = QubitAllocator(), _distance(code)
     allocator.block(MEMORY, code)
     patch = Patch.allocate(allocator, distance) if has_patch else None
-    plan = AncillaPlan(code, kind, distance, patch, allocator.count)
+    plan = AncillaPlan(code, kind, distance, patch, allocator.count, further=further)
     if probes is not None:
         first_x = next((probe for probe in probes if not probe.z), None)
         teleports = any(isinstance(want, int) for want in wanted)
@@ -251,7 +266,7 @@ def _with_system(plan: AncillaPlan, probe: PauliString, layers: int | None, brid
             "Measure a lighter operator.",
         )
         system = gauged_system(
-            code, str(probe), operator, plan.distance, first, patch, plan.kind == "compact"
+            code, str(probe), operator, plan.distance, first, patch, plan.kind == "compact", plan.further
         )
     (merge,) = system.merges
     joints = plan.joints | ({merge: bridged(merge, patch)} if patch else {})

@@ -1,6 +1,5 @@
 """The steps that use an ancilla system: logical measurement and preparation, `store` and `load`."""
 
-from collections.abc import Mapping
 from itertools import islice
 
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
@@ -21,7 +20,7 @@ from bbforge.compiler.program.steps import (
     Store,
     Teleport,
 )
-from bbforge.compiler.surgery.merging import Merging
+from bbforge.compiler.surgery.merging import MergeRun, Merging
 from bbforge.compiler.surgery.patch import Patch
 from bbforge.compiler.surgery.plan import AncillaPlan
 from bbforge.support import gf2
@@ -37,9 +36,9 @@ class Surgery:
         self._clbits: dict[int, Parity] = {}
 
     @property
-    def counts(self) -> Mapping[str, int]:
-        """How many merges of each kind have run."""
-        return dict(self._merging.counts)
+    def runs(self) -> tuple[MergeRun, ...]:
+        """The merges so far, in their order."""
+        return tuple(self._merging.runs)
 
     def takes(self, steps: Program, number: int) -> bool:
         """Call before each step. Takes a gate over, or else puts the data where the step needs them."""

@@ -7,24 +7,50 @@ import numpy as np
 
 from bbforge.codes.stated_distance import distance_in_use
 from bbforge.compiler.blocks import code_block
+from bbforge.compiler.surgery.constructions.further_edges import Use
 from bbforge.compiler.surgery.merged.cycle import merged_blocks
-from bbforge.compiler.surgery.merged.schedule_choice import merged_length
+from bbforge.compiler.surgery.merged.schedule_choice import least_length
+from bbforge.compiler.surgery.merging import MergeRun
 from bbforge.compiler.surgery.plan import AncillaPlan
 from bbforge.compiler.surgery.reach import reachable
+from bbforge.compiler.surgery.system import AncillaSystem
 from bbforge.compiler.syndrome.code_timetables import timetables_of
 from bbforge.compiler.syndrome.schedule import Schedule
 from bbforge.compiler.syndrome.schedule_file import load_schedules
-from bbforge.compiler.syndrome.timetable import on_module, together
 from bbforge.layouts.layout import AnyLayout
 
 
 def ancilla_summary(
-    layout: AnyLayout, plan: AncillaPlan, schedules: Sequence[Schedule] = ()
+    layout: AnyLayout,
+    plan: AncillaPlan,
+    schedules: Sequence[Schedule] = (),
+    runs: Sequence[MergeRun] | None = None,
 ) -> dict[str, Any]:
-    """`cycle_rounds` is the length of the longest merged cycle on `schedules`, or on the default one."""
+    """`cycle_rounds` is the length of the longest merged cycle on `schedules`, or on the default one.
+
+    With a program's `runs`, the circuit distance is that of the merges which ran, and the others count with
+    their shallowest cycle. Searching them all could take minutes.
+    """
     code, patch, layers = layout.code, plan.patch, layout.couplers()
     timetables = timetables_of(code, schedules or load_schedules(code, None))
     modules = [code_block(code), *plan.other_modules]
+
+    def cycles(system: AncillaSystem) -> dict[str, Any]:
+        uses = [
+            (Use(each, merged_blocks(each, modules)), own) for each in system.merges for own in timetables
+        ]
+        if runs is None:
+            found, lengths = [use.schedule(own) for use, own in uses], []
+        else:
+            merges = {*system.merges, *(plan.joints.get(each) for each in system.merges)}
+            found = [each for run in runs if run.merge in merges for each in run.schedules]
+            lengths = [least_length(use.merge, use.beside(own)) for use, own in uses]
+        weakest = min((each for each in found if each.memory), key=lambda each: each.distance, default=None)
+        return {
+            "circuit_distance": weakest and {"upper": weakest.distance, "memory": weakest.memory},
+            "cycle_rounds": max(lengths + [each.length for each in found]),
+        }
+
     distance, source = distance_in_use(code)
     is_lowered = any(system.distance and system.distance[1] < distance for system in plan.systems)
     return {
@@ -41,13 +67,7 @@ def ancilla_summary(
                 "first_qubit": system.first,
                 "qubits": len(system.ancillas),
                 "distance": system.distance and dict(zip(("lower", "upper"), system.distance, strict=True)),
-                "cycle_rounds": max(
-                    merged_length(
-                        merge, together(on_module(own, block) for block in merged_blocks(merge, modules))
-                    )
-                    for merge in system.merges
-                    for own in timetables
-                ),
+                **cycles(system),
             }
             for system in plan.systems
         ],

@@ -42,7 +42,6 @@ class Merge:
         outer: Vertex checks, and the data between them, that a patch may attach to.
         unchecked_cycles: Sets of added data that no check covers, and whose parity at the split is even.
         distance: Proven bounds on the merged code's distance, if it was searched.
-        kind: What it shares with the merges that fail about as often, such as "link".
     """
 
     name: str
@@ -55,7 +54,6 @@ class Merge:
     outer: Ints = field(default_factory=_no_pairs)
     unchecked_cycles: tuple[Ints, ...] = ()
     distance: tuple[int, int] | None = None
-    kind: str | None = None
 
     @property
     def pauli(self) -> Pauli:

@@ -59,8 +59,10 @@ def ancilla_facts(summary: dict[str, Any]) -> list[tuple[str, object]]:
         text = "{qubits:,} qubits, {cycle_rounds} time steps a merged cycle".format(**system)
         if bounds := system["distance"]:
             lower, upper = bounds["lower"], bounds["upper"]
-            text += f", code distance {lower}" + f" to {upper}" * (lower < upper)
-            text += f" (proved if the code's own is {upper}, which is {summary['code_distance_is']})"
+            text += f", merged code of distance {lower}" + f" to {upper}" * (lower < upper)
+            text += f" if the code's is {upper} ({summary['code_distance_is']})"
+        if found := system["circuit_distance"]:
+            text += ", circuit distance at most {upper} (memory: {memory})".format(**found)
         facts.append((f"System {system['operator']}", text))
     if summary["patch"]:
         facts.append(("Patch", "{qubits:,} qubits, distance {distance}".format(**summary["patch"])))

@@ -23,6 +23,7 @@ def compile(
     noise: str | None = None,
     split: str | None = None,
     gates: str | None = None,
+    redundant_checks: bool = False,
     ancilla: str | None = None,
     probes: str | Sequence[str] | None = None,
     ancilla_layers: int | None = None,
@@ -50,6 +51,8 @@ def compile(
             calibration.
         split: The terms of A that go to layer B, and of B that go to layer A. By default "A1,B3".
         gates: How shifts and dualities between cycles are built: "protected" (the default) or "paper".
+        redundant_checks: Whether a plain memory gets detectors for the products of checks that are the
+            identity. A program with a logical operation always does.
         ancilla: What measures logical operators: "gauged" (the default), "compact", "layered", or "lpu"
             for one logical processing unit that serves them all.
         probes: The operators that get an ancilla system, such as "X1,Z1". By default as the program needs.
@@ -63,7 +66,8 @@ def compile(
         route: Whether to work around the couplers that the device lacks, rather than refuse it.
         mapping: The device qubit of each code qubit, or a file of them. By default the best one found.
         decoupling: "xx" or "xy4", the pulses that fill each wait on a device with gate durations.
-        verify: Whether stim must confirm that every detector and observable is even without noise.
+        verify: Whether stim must confirm that every detector and observable is even without noise. A search
+            then bounds the circuit distance, and the manifest's `protection` has the result.
 
     Raises:
         DoesNotFit: The code does not fit the device, and may not or cannot be adapted or routed.
@@ -84,6 +88,7 @@ def compile(
         schedule=schedule,
         split=split,
         gates=gates,
+        redundant_checks=redundant_checks,
         ancilla=ancilla,
         probes=probes,
         ancilla_layers=ancilla_layers,
@@ -97,9 +102,15 @@ def compile(
     )
     compilation = compile_circuit(code, options, model)
     circuit = compilation.circuit
+    protection = None
     if verify:
         from bbforge.backends.verification import verify_parities
 
         verify_parities(circuit)
-    warn_of(compilation.notes)
-    return Compiled(compilation, verified=bool(verify))
+    if verify or compilation.has_altered_operations:
+        from bbforge.simulation.distance.protection import check_protection
+
+        protection = check_protection(compilation, proves=bool(verify))
+    result = Compiled(compilation, bool(verify), protection)
+    warn_of(result.notes)
+    return result

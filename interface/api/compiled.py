@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     import qiskit
     import stim
 
+    from bbforge.simulation.distance.protection import Protection
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Compiled:
@@ -38,6 +40,7 @@ class Compiled:
 
     compilation: Compilation
     verified: bool = False
+    _protection: "Protection | None" = None
 
     @property
     def code(self) -> AnyCode:
@@ -57,7 +60,7 @@ class Compiled:
     @property
     def notes(self) -> tuple[str, ...]:
         """The texts of the warnings that compiling gave."""
-        return self.compilation.notes
+        return self.compilation.notes + (self._protection.notes if self._protection else ())
 
     @property
     def mapping(self) -> list[Label | None]:
@@ -136,12 +139,13 @@ class Compiled:
 
     def facts(self) -> list[tuple[str, object]]:
         """The result in a few named lines, as a notebook, the report and the command show it."""
-        return compiled_facts(self.compilation, self.verified, self._logical)
+        return compiled_facts(self.compilation, self.verified, self._protection, self._logical)
 
     def _manifest(self, formats: Iterable[str]) -> dict[str, Any]:
         table = manifest_table(
             self.compilation, {"bbforge": __version__} | library_versions(formats), self.verified
         )
+        table |= {"notes": self.notes, "protection": self._protection.to_dict() if self._protection else None}
         return table | ({"logical_circuit": self._logical} if self._logical else {})
 
     @cached_property

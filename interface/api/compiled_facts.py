@@ -1,7 +1,7 @@
 """A compiled program in a few named lines, for the terminal, a notebook and the report."""
 
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bbforge.api.ancilla_systems import ancilla_facts
 from bbforge.backends.compilation import Compilation
@@ -10,12 +10,16 @@ from bbforge.codes.matrix_code import MatrixCode
 from bbforge.compiler.ir.gates import TWO_QUBIT_GATES
 from bbforge.compiler.program.steps import format_program
 from bbforge.support.errors import counted
+from bbforge.support.spelling import option
+
+if TYPE_CHECKING:
+    from bbforge.simulation.distance.protection import Protection
 
 _BY_SEARCH = "found by search; the circuit distance may be less than the code's"
 
 
 def compiled_facts(
-    compilation: Compilation, verified: bool, logical: dict[str, Any] | None
+    compilation: Compilation, verified: bool, protection: "Protection | None", logical: dict[str, Any] | None
 ) -> list[tuple[str, object]]:
     """`logical` is the manifest's `logical_circuit`, if there is one."""
     circuit = compilation.circuit
@@ -38,9 +42,22 @@ def compiled_facts(
             f"{circuit.num_detectors:,} detectors, {counted(observables, 'observable')}"
             + ", verified by stim" * verified,
         ),
+        *_protection_facts(compilation, protection),
         ("Noise", compilation.noise),
         *(_logical_facts(logical) if logical else ()),
     ]
+
+
+def _protection_facts(compilation: Compilation, protection: "Protection | None") -> list[tuple[str, object]]:
+    added = compilation.assembly.join_cycles
+    joins: list[tuple[str, object]] = (
+        [("Joins", f"{counted(added, 'cycle')} added between logical operations")] if added else []
+    )
+    if protection:
+        return [*joins, ("Circuit distance", protection.describe())]
+    if not compilation.assembly.merges:
+        return joins
+    return [*joins, ("Circuit distance", f"not checked as a whole; {option('verify', True)} does that")]
 
 
 def _device_facts(compilation: Compilation) -> list[tuple[str, object]]:
@@ -63,6 +80,8 @@ def _logical_facts(summary: dict[str, Any]) -> list[tuple[str, object]]:
         failure = (
             f"about {summary['expected_failure']:.1e} at {summary['noise']}, from {how} instruction rates"
         )
-    counts = ", ".join(f"{count:,} x {name}" for name, count in summary["instructions"].items())
+    counts = textwrap.fill(
+        ", ".join(f"{count:,} x {name}" for name, count in summary["instructions"].items()), 88
+    )
     size = "{qubits:,} qubits in use, {time_steps:,} time steps".format(**summary)
     return [("Physical", size), ("Instructions", counts), ("Failure", failure)]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bbforge.api.hardware_keywords import steps_and_ancillas
-from bbforge.backends.adaptation.assessment import Assessment, assess
+from bbforge.backends.adaptation.assessment import Assessment, assess, room_on
 from bbforge.backends.adaptation.decision import Adaptation
 from bbforge.backends.adaptation.judgement import Judgement, judge
 from bbforge.backends.device.model import Device, Label, own_device
@@ -192,7 +192,9 @@ def validate(
     wanted = AncillaOptions(ancilla, probes, ancilla_layers, modules)
     steps, wanted = steps_and_ancillas(code, cycle, program, logical, wanted)
     morphing = hardware_morphing(code, cycle, schedule, steps, wanted, adapt)
-    layout, _ = layout_with_ancillas(code, None, steps, wanted, morphing, target.num_qubits)
+    layout, _ = layout_with_ancillas(
+        code, None, steps, wanted, morphing, room_on(target, mapping, time_limit)
+    )
     assessment = assess(code, own_device(layout), target, mapping, time_limit)
     return _validation(layout, assessment, judge(assessment, adapt, steps=steps), adapt)
 

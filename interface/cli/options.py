@@ -94,6 +94,11 @@ _CIRCUIT_OPTIONS = (
     click.option(
         "--gates", metavar="protected|paper", help="How shifts and dualities are built.  [default: protected]"
     ),
+    click.option(
+        "--redundant-checks",
+        is_flag=True,
+        help="Give a plain memory detectors for the products of checks that are the identity.",
+    ),
     *_ANCILLA_OPTIONS,
     click.option(
         "--device",

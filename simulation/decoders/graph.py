@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import block_diag, csc_array, csr_array
 
-from bbforge.simulation.error_model import ErrorModel, Sector, fingerprints
+from bbforge.simulation.error_model import ErrorModel, Sector
 from bbforge.support.arrays import Bools, Floats
+from bbforge.support.fingerprints import fingerprints
 
 SCALE = 32
 """A weight is a log-likelihood ratio times this."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bbforge.codes.distance.information_sets import minimum_weight_in_order
+from bbforge.codes.distance.information_sets import lightest_in_order
 from bbforge.codes.distance.parity_problem import ParityProblem, index_lists
 from bbforge.simulation.error_model import ErrorModel
 from bbforge.support import gf2
@@ -88,8 +88,8 @@ class Walker:
         self.work += len(faults) ** 2 * (2 + len(rows) // 64) // 3
         seen = checks.indptr.astype(np.uint32), local.astype(np.uint32)
         flips = logicals.indptr.astype(np.uint32), logicals.indices.astype(np.uint32)
-        found = minimum_weight_in_order(*seen, *flips, len(rows), logicals.shape[0], order, below)
-        return faults[found] if len(found) else None
+        found = lightest_in_order(*seen, *flips, len(rows), logicals.shape[0], order, below, 1)
+        return faults[found[0]] if len(found) else None
 
     def _any_solution(self) -> Ints | None:
         span, count = gf2.Span(), self._logicals.shape[0]

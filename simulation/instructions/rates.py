@@ -8,20 +8,26 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from hashlib import sha256
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from bbforge.backends.emit.stim_text import stim_chunks, to_stim
 from bbforge.simulation.instructions.experiments import Instruction
 from bbforge.support.cache import cached
-from bbforge.support.stamps import source_stamp
+
+if TYPE_CHECKING:
+    from bbforge.simulation.sampling.collector import Collector
 
 SHIPPED = Path(__file__).with_name("rates.json")
 DECODER = "correlated"
-FAILURES = 25
+FAILURES = 30
 
-_RATES = (0.006, 0.005, 0.004, 0.003, 0.002, 0.001)
-_MOST_SHOTS = 5_000
+_FALLING, _RISING = (0.005, 0.004, 0.003, 0.002, 0.001), (0.006, 0.007)
+_WORK = 7e9  # shots times faults, for one p
+_TIED = 8  # how much slower a fault decodes where a mixed product ties the check types together
+_MORE_FAILURES, _MORE_SHARE = 200, 0.025  # are collected where this share of the work gives them
 _FEWEST_FAILURES = 20
 
 
@@ -29,7 +35,7 @@ _FEWEST_FAILURES = 20
 class InstructionRate:
     """`points` has (p, failures, shots) by rising p, for an experiment of `count` instructions.
 
-    `distance` is an upper bound on that experiment's circuit distance.
+    `distance` is the weight of the lightest error that a search of that experiment found.
     """
 
     points: tuple[tuple[float, int, int], ...]
@@ -39,23 +45,19 @@ class InstructionRate:
     def at(self, p: float) -> float:
         """The expected logical errors of one instruction: a power of p between the sampled rates.
 
-        Below them the power is that of the lowest two, or half the distance if that is less. True curves
-        flatten toward half the distance, so this errs high unless the decoder has a floor.
+        Below them it is p^(d/2) exp(c0 + c1 p) through the lowest two, the form of the fits in
+        arXiv:2308.07915 without their quadratic term. So the slope falls to half the distance d, the fewest
+        faults that can defeat any decoder. A curve that is flatter than that already keeps its slope.
         """
         if p <= 0:
             return 0.0
-        logs = [
-            (math.log(q), math.log(-math.log1p(-failures / (shots + 1))))
-            for q, failures, shots in self.points
-        ]
-        (x0, y0), (x1, y1) = next((pair for pair in pairwise(logs) if math.log(p) <= pair[1][0]), logs[-2:])
-        power = (y1 - y0) / (x1 - x0)
-        if math.log(p) < x0:
-            power = min(power, math.ceil(self.distance / 2))
-        return math.exp(y0 + power * (math.log(p) - x0)) / self.count
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"points": list(map(list, self.points)), "distance": self.distance}
+        errors = [(q, -math.log1p(-failures / (shots + 1))) for q, failures, shots in self.points]
+        (p0, y0), (p1, y1) = next((pair for pair in pairwise(errors) if p <= pair[1][0]), errors[-2:])
+        slope, least = math.log(y1 / y0) / math.log(p1 / p0), math.ceil(self.distance / 2)
+        if p >= p0 or slope <= least:
+            return float(y0 * (p / p0) ** slope / self.count)
+        c1 = (slope - least) * math.log(p1 / p0) / (p1 - p0)
+        return y0 * (p / p0) ** least * math.exp(c1 * (p - p0)) / self.count
 
 
 class _NotMeasured(Exception):
@@ -82,50 +84,69 @@ def known_rate(instruction: Instruction) -> InstructionRate | None:
 def measured_rate(instruction: Instruction) -> InstructionRate | None:
     """The known rate, or else a new one, which is kept. None if too few shots fail to give one."""
     with suppress(_TooFewFailures):
-        sample, read = partial(_stamped, instruction), partial(_read_kept, instruction)
+        sample, read = partial(sample_rate, instruction), partial(_read_kept, instruction)
         return known_rate(instruction) or cached("instruction", instruction.key, sample, read)
     return None
 
 
+def stamp_of(instruction: Instruction) -> str:
+    """A digest of all that its rate rests on: its circuits, and the source that samples and decodes them."""
+    from bbforge.simulation.sampling.batches import revision
+
+    text = "".join(chunk for circuit in instruction.noisy(_FALLING[0]) for chunk in stim_chunks(circuit))
+    return sha256(f"{revision()} {text}".encode()).hexdigest()[:16]
+
+
 def sample_rate(instruction: Instruction, workers: int | None = None) -> dict[str, Any]:
     """Sample at ever lower rates, for as long as the next is expected to give enough failures."""
-    from bbforge.backends.emit.stim_text import to_stim
-    from bbforge.backends.noise.models import Noise
-    from bbforge.backends.pipeline import compile_circuit
-    from bbforge.simulation.distance.random_search import short_search
+    from bbforge.simulation.distance.circuit_distance import circuit_distance
     from bbforge.simulation.error_model import decoding_problem
-    from bbforge.simulation.sampling.collector import Collector, make_task
+    from bbforge.simulation.sampling.collector import Collector
     from bbforge.simulation.sampling.executors import open_executor
 
-    compilation = compile_circuit(instruction.code, instruction.options, Noise("paper", _RATES[0]))
-    distance = short_search(decoding_problem(to_stim(compilation.circuit))) or 1
+    circuits = list(map(to_stim, instruction.noisy(_FALLING[0])))
+    distance = circuit_distance(circuits, proof=0).upper
+    problems = list(map(decoding_problem, circuits))
+    cost = max(
+        each.num_faults * (_TIED if len(each.sectors[0].observables) == each.num_observables else 1)
+        for each in problems
+    )
+    most = int(_WORK / cost)
     points: list[tuple[float, int, int]] = []
     with open_executor(workers) as executor:
-        for p in _RATES:
-            if len(points) > 1 and _expected(points, p) * _MOST_SHOTS < FAILURES:
+        sample = partial(_sampled, Collector(executor), instruction, most)
+        for p in _FALLING:
+            if len(points) > 1 and InstructionRate(tuple(points), 1, distance).at(p) * most < FAILURES:
                 break
-            circuit = to_stim(compilation.with_noise(Noise("paper", p)).circuit)
-            task = make_task(circuit, DECODER, 0, {"p": p}, f"{instruction.name}, p = {p}")
-            (total,) = Collector(executor).collect([task], 4 * _MOST_SHOTS, FAILURES)
-            if total.errors < _FEWEST_FAILURES:
+            if (point := sample(p))[1] < _FEWEST_FAILURES:
                 break
-            points.insert(0, (p, int(total.errors), int(total.shots)))
-    return InstructionRate(tuple(points), instruction.count, distance).to_dict()
+            points.insert(0, point)
+        for p in _RISING:
+            if len(points) < 2 and (point := sample(p))[1] >= _FEWEST_FAILURES:
+                points.append(point)
+    return {"points": list(map(list, points)), "distance": distance, "stamp": stamp_of(instruction)}
 
 
-def _expected(points: list[tuple[float, int, int]], p: float) -> float:
-    """The share of failures at `p`, if the curve goes on as between its lowest two points."""
-    return InstructionRate(tuple(points), 1, 1000).at(p)
+def _sampled(collector: "Collector", instruction: Instruction, most: int, p: float) -> tuple[float, int, int]:
+    """p, failures and shots. Each of the instruction's experiments gets as many shots as the others."""
+    from bbforge.simulation.sampling.collector import MAX_SHOTS, make_task
 
-
-def _stamped(instruction: Instruction) -> dict[str, Any]:
-    """The stamp takes a second or two. It is kept out of the key, so that a look-up in vain is quick."""
-    return sample_rate(instruction) | {"stamp": source_stamp(__name__, "sample_rate")}
+    label = f"{instruction.name}, p = {p}"
+    tasks = [make_task(to_stim(each), DECODER, 0, {"p": p}, label) for each in instruction.noisy(p)]
+    shots = failures = 0
+    while shots < most and (
+        failures < FAILURES or (failures < _MORE_FAILURES and shots < _MORE_SHARE * most)
+    ):
+        each = max(64, shots * 5 // 4) // len(tasks) + 1
+        totals = collector.collect(tasks, each, MAX_SHOTS)
+        shots, failures = sum(int(t.shots) for t in totals), sum(int(t.errors) for t in totals)
+    return p, failures, shots
 
 
 def _read_kept(instruction: Instruction, entry: Any) -> InstructionRate:
-    if entry["stamp"] != source_stamp(__name__, "sample_rate"):
-        raise ValueError("the compiler or the decoder has changed")
+    """The stamp takes a second or two. It is kept out of the key, so that a look-up in vain is quick."""
+    if entry["stamp"] != stamp_of(instruction):
+        raise ValueError("the circuit or the decoder has changed")
     return _read(instruction, entry)
 
 

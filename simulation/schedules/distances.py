@@ -13,6 +13,7 @@ from functools import cache
 from itertools import count, product
 
 from bbforge.codes.bicycle import Code
+from bbforge.codes.distance.bounds import Budget
 from bbforge.codes.distance.time_sum import Cores, TimeSum
 from bbforge.compiler.syndrome.memory_faults import memory_faults
 from bbforge.compiler.syndrome.schedule import Schedule
@@ -100,13 +101,13 @@ class Distances:
             if time.monotonic() > deadline:
                 raise TimeoutError
             problem = memory_faults(self._code, half.turns, half.rounds, "X")
-            return TimeSum(problem, self._code.group, self._cores)
+            return TimeSum.of_memory(problem, self._code.group, self._cores)
 
         halves = list(self._halves(bounds))
         while bounds.is_open and (weight := bounds.lower) < ceiling:
             for hasty, half in product((True, False), halves):
                 if half.lower <= weight < half.upper:
-                    if summed(half).find(weight, deadline, hasty=hasty) is not None:
+                    if summed(half).find(weight, Budget(deadline=deadline), hasty=hasty) is not None:
                         half.upper = weight
                     elif not hasty:
                         half.lower = weight + 1

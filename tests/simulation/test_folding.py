@@ -3,8 +3,9 @@ import stim
 
 import bbforge
 from bbforge import InputError
-from bbforge.simulation.error_model import decoding_problem, fingerprints
+from bbforge.simulation.error_model import decoding_problem
 from bbforge.simulation.folding import folded_model, with_early_observables
+from bbforge.support.fingerprints import fingerprints
 
 
 @pytest.mark.parametrize(

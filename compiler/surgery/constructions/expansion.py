@@ -31,15 +31,18 @@ class Expansion:
     """A connected graph on `size` vertices, whose `edges` are the qubits from `first_edge` on.
 
     The extra edges follow those. A vertex gets at most `spare` of them if that can be done, or else two.
+    The edges `beside` count only for how near two vertices are.
     """
 
-    def __init__(self, size: int, edges: Sequence[Edge], first_edge: int, spare: int = 2) -> None:
+    def __init__(
+        self, size: int, edges: Sequence[Edge], first_edge: int, spare: int = 2, beside: Sequence[Edge] = ()
+    ) -> None:
         from scipy.sparse.csgraph import shortest_path
 
         self._size, self._edges, self._first_edge, self._spare = size, edges, first_edge, spare
         self._pairs = np.array(list(combinations(range(size), 2))).reshape(-1, 2)
         adjacency = np.zeros((size, size))
-        adjacency[tuple(np.array(edges).T)] = 1
+        adjacency[tuple(np.array([*edges, *beside]).T)] = 1
         self._length: Floats = shortest_path(adjacency, directed=False, unweighted=True)[tuple(self._pairs.T)]
 
     def keep(
@@ -65,6 +68,10 @@ class Expansion:
         """The edge that makes the most of these errors heavier."""
         crossing = self._crossing(np.array([self._side(error) for error in errors]))
         return self._best_edge(crossing, crossing, extra)
+
+    def crosses(self, error: LogicalError, edge: Edge) -> bool:
+        side = self._side(error)
+        return bool(side[edge[0]] != side[edge[1]])
 
     def _side(self, error: LogicalError) -> Bools:
         """The vertices that an odd number of the cut's edges separate from vertex 0."""

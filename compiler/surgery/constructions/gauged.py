@@ -13,9 +13,10 @@ from bbforge.codes.pauli import PAULIS, PauliString
 from bbforge.compiler.blocks import code_block
 from bbforge.compiler.surgery.constructions.bridge import bridged
 from bbforge.compiler.surgery.constructions.expansion import Edge, Expansion
+from bbforge.compiler.surgery.constructions.first_edges import ScheduleChoice
+from bbforge.compiler.surgery.constructions.further_edges import Use, with_further_edges
 from bbforge.compiler.surgery.constructions.gauging_graph import GaugingGraph
 from bbforge.compiler.surgery.merged.code import LogicalError, MergedCode
-from bbforge.compiler.surgery.merged.schedule_choice import ScheduleChoice
 from bbforge.compiler.surgery.patch import Patch
 from bbforge.compiler.surgery.system import AncillaSystem
 from bbforge.compiler.syndrome.schedule import default_schedule
@@ -37,19 +38,28 @@ def gauged_system(
     first: int,
     patch: Patch | None,
     compact: bool,
+    further: bool,
 ) -> AncillaSystem:
-    """A system whose merged code keeps `distance`, or the code's if that is less, with `patch` joined too."""
+    """A system whose merged code keeps `distance`, or the code's if that is less, with `patch` joined too.
+
+    With `further`, it gets the edges that its circuit needs at the ends of a merge.
+    """
     builder = _Builder(code, name, operator, first, patch)
 
-    def verify(found: Any) -> AncillaSystem:
+    def verify(found: Any) -> tuple[list[Edge], tuple[int, int]]:
         extra = [(int(u), int(v)) for u, v in found["edges"]]
         if not all(0 <= u < v < operator.qubits.bit_count() for u, v in extra):
             raise ValueError("an edge joins no two vertices")
-        return builder.system(extra, (int(found["lower"]), int(found["upper"])))
+        return extra, (int(found["lower"]), int(found["upper"]))
 
     key = f"{code.inline}, {operator}, d={distance}, {bool(patch)}, {compact}"
     stamp = source_stamp(__name__, "_Builder")
-    return cached("gauged", f"{key}, {stamp}", lambda: builder.search(distance, compact), verify)
+    extra, bounds = cached("gauged", f"{key}, {stamp}", lambda: builder.search(distance, compact), verify)
+    if further:
+        extra = with_further_edges(
+            code, extra, builder.uses, lambda old, new: [*old, *((u - first, v - first) for u, v in new)]
+        )
+    return builder.system(extra, bounds)
 
 
 class _Builder:
@@ -75,6 +85,12 @@ class _Builder:
             graph.add_edge(first + u, first + v)
         merge = graph.merge(self._name, factors, list(graph.ends))
         return graph.finish([replace(merge, outer=merge.outer[: 2 * len(self._edges)], distance=distance)])
+
+    def uses(self, extra: Sequence[Edge]) -> list[Use]:
+        """The system's merge alone, and with any patch."""
+        (merge,) = self.system(extra).merges
+        joint = [Use(bridged(merge, self._patch), [self._block], self._patch)] if self._patch else []
+        return [Use(merge, [self._block]), *joint]
 
     def search(self, distance: int, compact: bool) -> dict[str, Any]:
         """First the fewest edges for the code's distance, then more for that of the default schedule."""

@@ -8,7 +8,7 @@ the code's own checks do not imply.
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import reduce
 
 import numpy as np
 
@@ -106,7 +106,7 @@ class GaugingGraph:
             for gate, count in Counter(g for f in factors for g in f.deforming_gates).items()
             if count % 2
         )
-        cycles = self._cycles_on(edges, factors, deforming)
+        cycles, loops = self._cycles_on(edges, factors, deforming)
         incidence = [(vertex, edge) for edge in edges for vertex in self.ends[edge]]
         gates = [(self.ports[qubit], qubit) for qubit in gf2.support(operator.qubits).tolist()] + incidence
         used = {vertex for vertex, _ in gates}
@@ -120,20 +120,23 @@ class GaugingGraph:
             _pairs(deforming + around),
             _pairs([(u, v) for v, u in self._joined.items() if {u, v} <= used]),
             outer=_pairs(incidence),
+            unchecked_cycles=tuple(np.sort(np.array(edges)[gf2.support(loop)]) for loop in loops),
         )
 
     def _cycles_on(
         self, edges: Sequence[int], factors: Sequence[Factor], deforming: Sequence[tuple[int, int]]
-    ) -> list[int]:
+    ) -> tuple[list[int], list[int]]:
+        """The cycle checks, and the cycles that only the code's own checks imply, as vectors over `edges`."""
         bit = {edge: 1 << at for at, edge in enumerate(edges)}
         edges_of = Counter[int]()
         for check, edge in deforming:
             edges_of[check] ^= bit[edge]
         # Checks whose product is the identity on the code's data leave a cycle of edges.
         implied = [
-            reduce(int.__xor__, (edges_of[check] for check in relation))
+            reduce(int.__xor__, (edges_of[check] for check in block.check_qubits[pauli][members].tolist()))
             for block in dict.fromkeys(factor.block for factor in factors)
-            for relation in _relations(block)
+            for pauli in PAULIS
+            for members in block.redundant[pauli]
         ]
         known = [cycle for cycle, around in self.cycles.items() if around <= bit.keys()]
         implied += [sum(bit[edge] for edge in self.cycles[cycle]) for cycle in known]
@@ -147,22 +150,13 @@ class GaugingGraph:
                 label = f"{self._name} cycle {self._columns.count(2) + 1}"
                 known.append(self._add(2, Ancilla(OTHER[self._pauli], label)))
                 self.cycles[known[-1]] = frozenset(edges[at] for at in gf2.support(around).tolist())
-        return known
+        checked = [sum(bit[edge] for edge in self.cycles[cycle]) for cycle in known]
+        return known, short_cycles(boundaries, checked)
 
     def _add(self, column: int, ancilla: Ancilla) -> int:
         self._ancillas.append(ancilla)
         self._columns.append(column)
         return self._first + len(self._ancillas) - 1
-
-
-@lru_cache(maxsize=64)
-def _relations(block: Block) -> list[list[int]]:
-    """A basis of the sets of check qubits, each of one type, whose checks multiply to the identity."""
-    return [
-        block.check_qubits[pauli][gf2.support(relation)].tolist()
-        for pauli in PAULIS
-        for relation in gf2.dependencies(gf2.pack_padded(block.supports[pauli]))
-    ]
 
 
 def _pairs(pairs: Sequence[tuple[int, int]]) -> Ints:

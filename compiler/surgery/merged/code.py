@@ -6,13 +6,11 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from bbforge.codes.distance.information_sets import Sampler
 from bbforge.codes.distance.minimum_weight import light_logical, minimum_weight_logical
 from bbforge.codes.distance.parity_problem import ParityProblem
 from bbforge.codes.distance.time_sum import TimeSum
-from bbforge.codes.group import Group
 from bbforge.codes.pauli import OTHER, PAULIS, PauliString
 from bbforge.compiler.blocks import Block
 from bbforge.compiler.surgery.merged.schedule import GateTimes
@@ -86,7 +84,7 @@ class MergedCode:
         errors = [(data, letter) for data in sorted(self._on) for letter in self._letters]
         checks = [sum(bit for _, bit, other in self._on[data] if other != letter) for data, letter in errors]
         flips, cuts = zip(*(self._flips_and_cut(*error) for error in errors), strict=True)
-        return _problem(checks, self._num_checks, flips, len(self._logicals)), list(cuts)
+        return ParityProblem.of_columns(checks, self._num_checks, flips, len(self._logicals)), list(cuts)
 
     def light_circuit_errors(
         self, times: GateTimes, below: int, *, with_cuts: bool = True
@@ -96,7 +94,7 @@ class MergedCode:
         Without cuts, they are those of the code's own cycle. With cuts, they are all others.
         """
         problem, cuts = self._circuit_problem(times, with_cuts)
-        summed = TimeSum(problem, Group(1, 1), blocks=self._num_checks)
+        summed = TimeSum(problem, np.arange(problem.checks.shape[0]) % self._num_checks)
         size = len(self._on) * len(self._letters)
         trials = min(size**2 // 12, max(_FEWEST_TRIALS, _WORK // size**2))
         for faults in summed.sample(below - 1, trials, np.flatnonzero(list(map(bool, cuts)))):
@@ -129,7 +127,7 @@ class MergedCode:
             if (detectors or flips) and (with_cuts or not cut)
         }
         detectors, flips = zip(*cut_of, strict=True)
-        problem = _problem(detectors, size * (_CYCLES + 1), flips, len(self._logicals))
+        problem = ParityProblem.of_columns(detectors, size * (_CYCLES + 1), flips, len(self._logicals))
         return problem, list(cut_of.values())
 
     def _flips_and_cut(self, data: int, letter: str) -> tuple[int, int]:
@@ -152,16 +150,3 @@ def _logicals(merge: Merge, blocks: Sequence[Block]) -> list[PauliString]:
     clashing = next(operator for operator in basis if operator.anticommutes(merge.operator))
     kept = (op * clashing if op.anticommutes(merge.operator) else op for op in basis if op is not clashing)
     return [op * PauliString.of(OTHER[merge.pauli], merge.byproduct(op)) for op in kept]
-
-
-def _problem(checks: Sequence[int], num_checks: int, flips: Sequence[int], num_flips: int) -> ParityProblem:
-    """From a vector of checks and one of logical operators for each column."""
-
-    def matrix(columns: Sequence[int], height: int) -> csr_array:
-        width = (height + 7) // 8
-        packed = np.frombuffer(b"".join(column.to_bytes(width, "little") for column in columns), np.uint8)
-        return csr_array(
-            np.unpackbits(packed.reshape(len(columns), width), axis=1, count=height, bitorder="little").T
-        )
-
-    return ParityProblem.of(matrix(checks, num_checks), matrix(flips, num_flips))

@@ -18,8 +18,6 @@ from bbforge.compiler.surgery.constructions.gauging_graph import Factor, Gauging
 from bbforge.compiler.surgery.system import AncillaSystem, Merge
 from bbforge.compiler.surgery.units.operators import UnitOperators
 
-LINK = "link"
-
 
 @dataclass(frozen=True, eq=False)
 class UnitDesign:
@@ -80,8 +78,7 @@ class Unit:
         first, second = self.first_logical, self.first_logical + self._design.operators.code.k // 2
         name = str(PauliString.positive(x1 << first | x2 << second, z1 << first | z2 << second))
         merge = self._graph.merge(name, [factor for power, factor in chosen if power], edges)
-        kind = f"{'whole' if on_left and on_right else 'half'} unit ({'X or Z' if merge.is_css else 'mixed'})"
-        return replace(merge, distance=self._design.distance, kind=kind)
+        return replace(merge, distance=self._design.distance)
 
     def finish(self) -> AncillaSystem:
         """The system with its 15 merges. Those of one half come first, beginning with the first X."""
@@ -95,4 +92,4 @@ class Unit:
         edges = [self._graph.add_edge(mine.vertices[at], theirs.vertices[at]) for at in self._design.link]
         name = str(PauliString.of("X", 1 << self.first_logical | 1 << other.first_logical))
         merge = self._graph.merge(name, [mine.x, theirs.x], mine.edges + theirs.edges + edges)
-        return self._graph.finish([replace(merge, distance=self._design.distance, kind=LINK)])
+        return self._graph.finish([replace(merge, distance=self._design.distance)])

@@ -10,10 +10,11 @@ import stim
 from scipy.sparse import csc_array
 
 from bbforge.simulation.error_model import listed_faults
-from bbforge.support.arrays import Floats, Ints
+from bbforge.support.arrays import Bools, Floats, Ints
 from bbforge.support.limits import at_most
 
 _MAX_PLACES = 1_000_000
+_LATE = 2.5  # times the usual reach of a detector
 _LINES_AT_ONCE = 50_000
 _TAG = r"(?:\[[^\]]*\])?"
 _STRUCTURE = re.compile(
@@ -23,13 +24,16 @@ _STRUCTURE = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class _Run:
-    """Faults that are listed together, in the order of their `first` detectors. `numbers` undoes that."""
+    """Faults that are listed together, in the order of their `first` detectors. `numbers` undoes that.
+
+    `highest` is the last detector that any of them flips.
+    """
 
     flips: csc_array
     probabilities: Floats
     numbers: Ints
     first: Ints
-    last: Ints
+    highest: int
 
 
 class _Place(NamedTuple):
@@ -56,7 +60,8 @@ class LongModel:
     """Layer i holds the detectors from `bounds[i]` to `bounds[i + 1]`. No fault flips more than two layers.
 
     So a layer is one cycle, or two if checks are compared across two. Coordinates play no role.
-    `changes[i]` says that layer i is unlike the two before it.
+    `changes[i]` says that layer i is unlike the two before it. The detectors `late` do not count for layers:
+    they are the few that see faults from long before, as a loop of edges does that is read at a split.
     """
 
     def __init__(self, model: stim.DetectorErrorModel) -> None:
@@ -66,6 +71,7 @@ class LongModel:
         self._places = self._read(model)
         spans = [(p.run.first[0] + p.detectors, p.run.first[-1] + p.detectors) for p in self._places]
         self._lowest, self._highest = np.array(spans, dtype=np.int64).reshape(-1, 2).T
+        self.late = self._late()
         self.bounds, self.changes = self._layers()
 
     def stretch(self, start: int, stop: int) -> tuple[object, int]:
@@ -132,18 +138,41 @@ class LongModel:
         order = np.argsort(first, kind="stable")[: np.count_nonzero(first < total)]
         if not len(order):
             return None
-        flips = flips[:, numbers[order]]
-        last = np.maximum.reduceat(flips.indices * (flips.indices < total), flips.indptr[:-1])
-        return _Run(flips, probabilities[numbers[order]], numbers[order], first[order], last)
+        numbers, highest = numbers[order], int(flips.indices[flips.indices < total].max())
+        return _Run(flips[:, numbers], probabilities[numbers], numbers, first[order], highest)
+
+    def _late(self) -> Bools:
+        """Those that reach back several times as far as most do, and lie among many that do not."""
+        rows, reach = np.arange(self.num_detectors), np.zeros(self.num_detectors, dtype=np.int64)
+        summaries: dict[_Run, tuple[Ints, Ints]] = {}
+        for run, detectors, _ in self._places:
+            if run not in summaries:
+                is_detector = run.flips.indices < self.num_detectors
+                # Faults are in the order of their first detectors, so a row's first entry is its earliest.
+                seen, at = np.unique(run.flips.indices[is_detector], return_index=True)
+                summaries[run] = seen, seen - run.first.repeat(np.diff(run.flips.indptr))[is_detector][at]
+            seen, back = summaries[run]
+            reach[seen + detectors] = np.maximum(reach[seen + detectors], back)
+        usual = max(int(np.median(reach)), 1) if len(reach) else 1
+        is_far = reach > _LATE * usual
+        before = np.append(0, np.cumsum(is_far))
+        near = before[np.minimum(rows + usual, len(rows))] - before[np.maximum(rows - usual, 0)]
+        return np.asarray(is_far & (near < usual / 2))
 
     def _layers(self) -> tuple[Ints, Ints]:
         reach, counts = np.zeros((2, self.num_detectors), dtype=np.int64)
-        summaries: dict[_Run, tuple[Ints, Ints, Ints]] = {}
+        summaries: dict[tuple[_Run, bytes], tuple[Ints, Ints, Ints]] = {}
         for run, detectors, _ in self._places:
-            if run not in summaries:
+            late = self.late[run.first[0] + detectors : run.highest + detectors + 1].tobytes()
+            if (run, late) not in summaries:
+                rows = run.flips.indices
+                is_prompt = (rows < self.num_detectors) & ~self.late[
+                    np.minimum(rows + detectors, len(reach) - 1)
+                ]
+                last = np.maximum(np.maximum.reduceat(rows * is_prompt, run.flips.indptr[:-1]), run.first)
                 first, starts, number = np.unique(run.first, return_index=True, return_counts=True)
-                summaries[run] = first, np.maximum.reduceat(run.last, starts), number
-            first, last, number = summaries[run]
+                summaries[run, late] = first, np.maximum.reduceat(last, starts), number
+            first, last, number = summaries[run, late]
             reach[first + detectors] = np.maximum(reach[first + detectors], last + detectors + 1)
             counts[first + detectors] += number
         firsts = np.flatnonzero(counts)

@@ -43,9 +43,13 @@ class _Identity(NamedTuple):
 
 @dataclass(eq=False)
 class _Decoder:
+    """`beyond` has what the solver's faults flip past the window. `late` marks those of its detectors."""
+
     solver: Solver
     sources: Ints
     logicals: csc_array
+    beyond: csc_array
+    late: Bools
     commit: int
 
     @cached_property
@@ -54,7 +58,7 @@ class _Decoder:
 
     @cached_property
     def skipped(self) -> LinearSolver | None:
-        rest = ~self.solver.detectors
+        rest = ~self.solver.detectors & ~self.late
         return LinearSolver(self.solver.problem, rest, self.commit) if rest.any() else None
 
 
@@ -108,6 +112,10 @@ class SlidingSolver:
                 explained &= decoder.skipped.solve(events, given) if decoder.skipped else True
                 shot, fault = faults.nonzero()
                 chosen.append((shot, identity.numbers[decoder.sources[fault]].astype(np.int64) + base))
+            # A late detector may lie several windows on, so what earlier ones have flipped is handed on too.
+            given = np.hstack([given, flipped(faults, decoder.beyond)])
+            given = np.pad(given, ((0, 0), (0, max(carried.shape[1] - given.shape[1], 0))))
+            given[:, : carried.shape[1]] ^= carried
             carried = given[:, commit:]
         if not details:
             return Answer(flips)
@@ -137,7 +145,11 @@ class SlidingSolver:
             needed = np.unpackbits(np.frombuffer(self._needed[span], np.uint8), count=window.size)
             solver = Solver(problem, self._name, self._seed, needed > 0, window.edge)
             logicals = window.faults.logicals[window.observables[0]][:, sources]
-            return _Decoder(solver, sources, logicals, window.commit)
+            beyond, late = (
+                window.faults.checks[window.size :][:, sources],
+                self.model.late[span.start : span.stop],
+            )
+            return _Decoder(solver, sources, logicals, beyond, late, window.commit)
 
         return self._keep(span, self._needed[span], build)
 

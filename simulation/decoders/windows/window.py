@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array, vstack
 
 from bbforge.simulation.decoders.windows.runs import Faults
-from bbforge.simulation.error_model import ErrorModel, finest_split, fingerprints, merged_faults
+from bbforge.simulation.error_model import ErrorModel, finest_split, merged_faults
 from bbforge.support import gf2
 from bbforge.support.arrays import Bits, Bools, Ints
+from bbforge.support.fingerprints import fingerprints
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,7 +82,7 @@ def test_faults_read_off_a_schedule_are_those_that_stim_finds(seed):
 def test_summing_over_time_agrees_with_a_search_that_does_not(seed):
     code, turns, rounds = random_case(seed)
     problem = memory_faults(code, turns, rounds, "XZ"[seed % 2])
-    found = climb(TimeSum(problem, code.group))
+    found = climb(TimeSum.of_memory(problem, code.group))
     assert problem.is_solved_by(found)
     assert len(found) == minimum_weight_logical(problem.checks, problem.logicals, workers=1).lower
 
@@ -99,7 +99,7 @@ def test_lifting_finds_solutions_padded_with_faults_that_cancel_in_the_sum():
         sums = (stacked[:, chosen].sum(1) % 2 for w in range(1, 16) for chosen in combinations(range(15), w))
         weights = (w for w in range(1, 16) for _ in combinations(range(15), w))
         least = next(w for w, total in zip(weights, sums, strict=True) if total[-1] and not total[:-1].any())
-        found = climb(TimeSum(problem, group))
+        found = climb(TimeSum.of_memory(problem, group))
         assert problem.is_solved_by(found) and len(found) == least
         summed = checks.reshape(3, 4, 15).sum(axis=0) % 2
         visible = summed[:, found].any(axis=0).sum()
@@ -112,11 +112,11 @@ def test_a_symmetry_that_does_not_hold_is_not_used(translation):
     """One extra fault does the work of three, at one place only."""
     code = load_code("bb72")
     problem = memory_faults(code, [schedules_of((3, 3))[5]], 2, "X")
-    found = climb(TimeSum(problem, code.group))
+    found = climb(TimeSum.of_memory(problem, code.group))
     moved = found // 36 * 36 + code.group.multiply(found % 36, translation)
     dense = [matrix.toarray() for matrix in (problem.checks, problem.logicals)]
     planted = ParityProblem.of(*(np.column_stack([m, m[:, moved[:3]].sum(axis=1)]) for m in dense))
-    assert len(climb(TimeSum(planted, code.group))) == len(found) - 2
+    assert len(climb(TimeSum.of_memory(planted, code.group))) == len(found) - 2
 
 
 @pytest.mark.parametrize(

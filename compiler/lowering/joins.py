@@ -1,0 +1,44 @@
+"""The plain cycles that part two logical operations, so that no error can use the hooks of both.
+
+Each operation is built so that its own hooks do no harm, but those of two may. Across a plain cycle, every
+check that the first part of such an error violates costs one more fault. One cycle has been enough in every
+search, as docs/results/circuit-distance.md shows.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Literal
+
+from bbforge.compiler.blocks import Block
+
+Operation = Literal["merge", "walk", "duality"]
+
+JOIN_CYCLES = 1
+# Walking cycles are chosen to suit each other, and the duality has no hook for a merge to use.
+_PARTED = ({"merge"}, {"merge", "walk"}, {"walk", "duality"})
+
+
+class Joins:
+    """Remembers each block's last operation. `added` counts the cycles that were put in.
+
+    `elapsed` tells how many cycles have run, and `run_cycles` runs plain ones.
+    """
+
+    def __init__(self, elapsed: Callable[[], int], run_cycles: Callable[[int], None]) -> None:
+        self.added = 0
+        self._elapsed, self._run_cycles = elapsed, run_cycles
+        self._ended: dict[tuple[Block, Operation], int] = {}
+
+    @contextmanager
+    def around(self, operation: Operation, blocks: Sequence[Block]) -> Iterator[None]:
+        """Run `operation` on these blocks within this context, which first adds the cycles that it needs."""
+        since = [
+            self._elapsed() - cycles
+            for (block, earlier), cycles in self._ended.items()
+            if block in blocks and {earlier, operation} in _PARTED
+        ]
+        if (missing := JOIN_CYCLES - min(since, default=JOIN_CYCLES)) > 0:
+            self._run_cycles(missing)
+            self.added += missing
+        yield
+        self._ended |= {(block, operation): self._elapsed() for block in blocks}
