@@ -43,6 +43,7 @@ OPTIONS = {
     "schedule": (0.1, ["paper", "best"]),
     "split": (0.05, ["A2,B1"]),
     "gates": (0.25, ["protected", "paper"]),
+    "redundant_checks": (0.2, [True]),
     "ancilla": (0.12, ["gauged", "compact", "layered", "lpu"]),
     "probes": (0.04, ["X1", "X1,Z2"]),
     "ancilla_layers": (0.02, [1, 3]),

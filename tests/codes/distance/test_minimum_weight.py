@@ -5,7 +5,10 @@ import pytest
 from scipy.sparse import coo_array
 
 from bbforge.codes.distance import minimum_weight
+from bbforge.codes.distance.bounds import Budget
+from bbforge.codes.distance.clusters import make_graph
 from bbforge.codes.distance.minimum_weight import light_logical, list_logicals, minimum_weight_logical
+from bbforge.codes.distance.parity_problem import ParityProblem
 from bbforge.codes.spec import load_code
 
 VECTORS = np.array(list(product((0, 1), repeat=14)))
@@ -66,12 +69,13 @@ def test_the_list_holds_every_solution_that_has_no_silent_part(seed, inline_step
     checks, logicals = (rng.random((8, 14)) < 0.4).astype(int), rng.integers(2, size=(1, 14))
     silent = VECTORS[~(VECTORS @ checks.T % 2).any(axis=1)][1:]
     minimal = [v for v in silent if (silent <= v).all(axis=1).sum() == 1 and (logicals @ v % 2).any()]
+    graph = make_graph(ParityProblem.of(checks, logicals), None)
     for weight in range(1, 9):
-        rows = [sorted(row) for _, batch in list_logicals(checks, logicals, weight) for row in batch.tolist()]
+        rows = [sorted(row) for _, batch in list_logicals(graph, weight, Budget()) for row in batch.tolist()]
         assert all(solves(checks, logicals, row) and rows.count(row) == 1 for row in rows)
         assert all(v.nonzero()[0].tolist() in rows for v in minimal if v.sum() == weight)
     with pytest.raises(TimeoutError):
-        list(list_logicals(checks, logicals, 8, time_limit=-1))
+        list(list_logicals(graph, 8, Budget(deadline=0)))
 
 
 def test_a_wrong_start_is_refused():

@@ -181,4 +181,6 @@ def test_a_link_measures_its_own_products_directly():
     products = [stim.PauliString(each) for each in ("XIIIXIII", "-XIIIXIII", "ZIIIZIII")]
     assert_measures(BB18, products, 8, modules=2)
     result = quiet_compile(BB18, program="measure-logical X1*X5", modules=2, basis="XZ", rounds=1)
-    assert result.compilation.assembly.merges == {"link": 1}
+    assert [run.merge for run in result.compilation.assembly.merges] == [
+        result.compilation.ancillas.merges[-1]
+    ]

@@ -11,6 +11,7 @@ from bbforge.simulation.decoders.solver import flipped
 from bbforge.simulation.decoders.windows.plan import plan_windows
 from bbforge.simulation.decoders.windows.runs import LongModel
 from bbforge.simulation.error_model import listed_faults, pack, unpack
+from tests.helpers import quiet_compile
 
 MEASUREMENTS = "prepare Z; cycles 3;" + "measure-logical X1; measure-logical X1; cycles 2;" * 2 + "measure Z"
 EXPERIMENTS = {
@@ -123,3 +124,21 @@ def test_decode_and_simulate_take_a_window(tmp_path):
     assert '""window"":4' in (tmp_path / "stats.csv").read_text()
     with pytest.raises(InputError, match="The window must be a whole number from 2"):
         bbforge.decode(circuit, events, window=1)
+
+
+def test_the_loops_of_a_split_leave_the_layers_one_cycle_long():
+    """They see faults from the whole merge, so their events are handed on through several windows."""
+    program = "; ".join(["measure-logical X1 rounds 8; measure-logical X1*X3 rounds 8"] * 2)
+    result = quiet_compile("bb18", program=program, ancilla="lpu", basis="XZ", noise="paper:0.002")
+    circuit = result.to_stim()
+    model = LongModel(dem := circuit.detector_error_model(approximate_disjoint_errors=True))
+    assert (
+        model.late.sum()
+        == sum(len(run.merge.unchecked_cycles) for run in result.compilation.assembly.merges)
+        > 0
+    )
+    assert len(model.changes) >= result.cycles - 1
+    events = circuit.compile_detector_sampler(seed=1).sample(100)
+    decoded = bbforge.decode(circuit, events, window=3, faults=True, workers=1)
+    given = dem.compile_sampler().sample(100, recorded_errors_to_replay=decoded.faults.toarray())[0]
+    assert decoded.explained.all() and (given == events).all()
