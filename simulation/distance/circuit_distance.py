@@ -85,6 +85,14 @@ class _Part:
         """Parts without a solution are dropped at the start."""
         return cast("Ints", self.walker.best)
 
+    @property
+    def crowding(self) -> float:
+        """How many times as many faults as usual a detector sees, for heavy checks or tied check types.
+
+        A step of a proof looks at the faults of a few detectors, and is slower for it.
+        """
+        return max(1.0, float(self.problem.checks.nnz / self.problem.checks.shape[0] / _USUAL_FAULTS))
+
     def try_first_cycle(self, checks: int) -> None:
         """Faults that only the first `checks` detectors see include every data error before the first cycle.
 
@@ -128,8 +136,10 @@ class _DistanceSearch:
     def upper(self) -> int:
         return len(self.leader.best)
 
-    def prove_memory(self, memory: Code | Morphing, drift: Ints | None, steps: int) -> None:
+    def prove_memory(self, memory: Code | Morphing, drift: Ints | None, effort: float | None) -> None:
         """Rule out one weight after another. Walks get more work as the weights get dearer."""
+        crowding = max(part.crowding for part in self._parts)
+        steps = ENDLESS if effort is None else int(effort * _MEMORY_PROOF_STEPS / crowding**3)
         group, blocks = (memory.group, 1) if isinstance(memory, Code) else (memory.even_group, 2)
         for part in self._parts:
             part.try_first_cycle(blocks * group.size)
@@ -207,9 +217,7 @@ class _DistanceSearch:
     def _climb(self, slid: Sequence[tuple[_Part, Windows]], steps: float) -> None:
         """Rule out one weight after another in the windows, with about this many steps for each part."""
         for number, (part, windows) in enumerate(slid):
-            # A step looks at the faults of a few detectors, which are far more where check types are tied.
-            crowding = max(1, part.problem.checks.nnz / part.problem.checks.shape[0] / _USUAL_FAULTS)
-            budget = Budget(int(steps / math.sqrt(crowding)), self._deadline)
+            budget = Budget(int(steps / math.sqrt(part.crowding)), self._deadline)
             with suppress(TimeoutError):
                 while part.lower < self.upper:
                     if (found := windows.find(part.lower, budget)) is None:
@@ -279,9 +287,7 @@ def circuit_distance(
         code = memory_of.code if isinstance(memory_of, Morphing) else memory_of
         if memory_of and code and code.n <= MAX_SUMMED_QUBITS:
             with suppress(TimeoutError):
-                search.prove_memory(
-                    memory_of, drift, ENDLESS if proof is None else int(proof * _MEMORY_PROOF_STEPS)
-                )
+                search.prove_memory(memory_of, drift, proof)
         else:
             search.slide(circuits, seed, effort, effort if proof is None else proof)
         part = search.leader

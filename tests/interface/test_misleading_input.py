@@ -55,7 +55,7 @@ def test_an_overstated_distance_is_refuted_by_an_operator(use):
 )
 def test_a_proved_distance_says_what_it_rests_on(d, source):
     result = cli("ancilla", OVERSTATED.removesuffix(", d=9") + d, "--probes", "X1")
-    assert f"proved if the code's own is 4, which is {source}" in result.stdout
+    assert f"merged code of distance 4 if the code's is 4 ({source})" in result.stdout
     assert ("states d" in result.stderr) == ("9" in d)
 
 

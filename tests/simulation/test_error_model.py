@@ -83,8 +83,9 @@ def test_the_split_survives_logical_gates_and_other_gate_sets(options, rewrite):
             return f"{turn}\nCZ{match[1]}\nDEPOLARIZE1(0.001){match[1]}\n{turn}"
 
         circuit = stim.Circuit(re.sub(r"\bCX(.*)", as_cz, str(circuit)))
-    first, second = decoding_problem(circuit).sectors
-    assert len(first.detectors) == len(second.detectors) == circuit.num_detectors // 2
+    first, second, *rest = decoding_problem(circuit).sectors
+    assert len(first.detectors) == len(second.detectors)
+    assert not any(each.problem.num_faults for each in rest)  # redundant checks at the noiseless start
     assert len(first.observables) == len(second.observables) == 4
 
 

@@ -40,7 +40,7 @@ def test_a_walk_keeps_every_parity_and_adds_no_gate(spec, basis):
     shifts = [code.group.at(rng.randrange(code.group.size)) for _ in range(3)]
     program = "; ".join(f"shift {s}; cycles {rng.randint(0, 3)}" for s in shifts)
     walked = circuit_of(code, program=program, basis=basis, verify=True)
-    memory = circuit_of(code, rounds=walked.num_cycles, basis=basis)
+    memory = circuit_of(code, rounds=walked.num_cycles, basis=basis, redundant_checks=True)
     assert walked.gate_counts["CX"] == memory.gate_counts["CX"]
     assert walked.num_detectors == memory.num_detectors
     assert len(list(walked.observable_bits())) == len(list(memory.observable_bits()))

@@ -91,7 +91,7 @@ def test_a_code_without_a_group_has_no_duality():
 
 
 def new_state():
-    state = CompileState({code_block(BB18): [timetable_of(BB18, PAPER)]}, np.zeros((36, 2)), 0)
+    state = CompileState({code_block(BB18): [timetable_of(BB18, PAPER)]}, np.zeros((36, 2)), 0, False)
     return state, cycle_of(timetable_of(BB18, PAPER))
 
 

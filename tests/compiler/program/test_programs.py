@@ -24,7 +24,12 @@ def test_random_programs_have_all_their_parities(seed):
     assert model.num_observables == code.k * len(basis)
     flags = result.compilation.circuit.total(lambda moment: moment.num_measurements * (moment.step == "dual"))
     checks = code.n * (result.cycles + 1 if basis == "XZ" else max(result.cycles, 0.5))
-    assert model.num_detectors == checks + flags
+    if all(step.startswith("cycles") for step in steps):
+        assert model.num_detectors == checks + flags
+    elif result.cycles:
+        assert not len(circuit.missing_detectors())
+    else:
+        assert model.num_detectors >= checks
     detectors, observables = circuit.reference_detector_and_observable_signs()
     assert not detectors.any() and not observables.any()
     assert two_qubit_pairs(circuit) <= set(map(frozenset, result.device.couplers.tolist()))

@@ -154,7 +154,7 @@ def test_the_command_prints_the_circuits_distance_apart_from_the_codes(tmp_path)
 @pytest.mark.parametrize("code", ["bb18", *(pytest.param(c, marks=HEADLINE) for c in ("bb72", "gross"))])
 def test_the_units_that_ship_need_no_search_and_have_no_light_error(code, monkeypatch):
     monkeypatch.setattr(schedule_choice, "searched_entry", None)
-    found = bbforge.ancilla_systems(code, modules=2)
+    found = bbforge.ancilla_systems(code, ancilla="lpu", modules=2)
     assert all(
         each["circuit_distance"]["upper"] == each["circuit_distance"]["memory"] for each in found["systems"]
     )
