@@ -1,6 +1,7 @@
 """The lightest undetected error of every logical operation, and of every two in a row, beside the memory's.
 
-Each program is compiled and searched as by `compile --verify`, but for the lower bound. With --ship, the
+Each program is compiled and searched as by `compile --verify`, but for the lower bound. The other parts give
+the time that --verify takes, and what detectors for the products of redundant checks gain. With --ship, the
 schedules of the units that come with bbforge are searched again.
 """
 
@@ -30,6 +31,18 @@ from bbforge.simulation.instructions.experiments import JOIN_ROUNDS, without_out
 SHIPPED_CODES = ("bb18", "bb72", "gross")
 SHIPPING_EFFORT = 4
 GATES = ("shift x", "shift y", "shift x^2*y", "dual")
+VERIFIED = [
+    ("cycles 12", {}),
+    ("measure-logical X1", {}),
+    ("measure-logical Y1", {}),
+    ("cycles 3; shift x; cycles 3; dual; cycles 3", {}),
+    ("prepare-patch X; store 1", {}),
+    ("measure-logical X1*Z7; measure-logical Z1*X7", {"ancilla": "lpu"}),
+    ("measure-logical Y1*Y7; measure-logical Y1*X7", {"ancilla": "lpu"}),
+    ("measure-logical X1*X13; measure-logical Y1", {"modules": 2}),
+]
+NOISY_READOUT = "circuit:cx=0.001,one=0.001,reset=0.001,idle=0.001,measure={}"
+REDUNDANT = [("bb18", 0.02), ("bb72", 0.03), ("gross", 0.04)]
 
 
 def ship() -> None:
@@ -127,9 +140,32 @@ def table(name: str, only: list[str] | None, workers: int) -> None:
         )
 
 
+def verify_times(name: str) -> None:
+    for program, options in VERIFIED:
+        seconds = []
+        for verify in (False, False, True):  # the first run fills the caches
+            start = time.monotonic()
+            result = bbforge.compile(name, program=program, basis="XZ", verify=verify, **options)
+            seconds.append(time.monotonic() - start)
+        found = "{lower} to {upper}".format(**result.manifest["protection"])
+        print(f"| `{program}` | {options} | {found} | {seconds[2] - seconds[1]:.0f} s |", flush=True)
+
+
+def redundant_checks(workers: int) -> None:
+    for (name, readout), rounds in product(REDUNDANT, (1, None)):
+        options = {"noise": NOISY_READOUT.format(readout), "rounds": rounds, "workers": workers, "seed": 1}
+        points = (
+            bbforge.simulate(name, basis="XZ", redundant_checks=each, max_errors=400, **options).points[0]
+            for each in (False, True)
+        )
+        cells = " | ".join(f"{each.per_shot:.2e} ({each.errors} in {each.shots:,})" for each in points)
+        print(f"| {name} | {readout} | {rounds or 'd'} | {cells} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("codes", nargs="*", default=["bb72", "gross"])
+    parser.add_argument("--parts", nargs="+", default=["table", "verify", "redundant"])
     parser.add_argument("--only", nargs="+", metavar="FAMILY")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--ship", action="store_true")
@@ -137,8 +173,13 @@ def main() -> None:
     if arguments.ship:
         ship()
         return
-    for name in arguments.codes:
+    warnings.simplefilter("ignore", bbforge.BBForgeWarning)
+    for name in arguments.codes if "table" in arguments.parts else ():
         table(name, arguments.only, arguments.workers)
+    if "verify" in arguments.parts:
+        verify_times("gross")
+    if "redundant" in arguments.parts:
+        redundant_checks(arguments.workers)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,11 @@ from bbforge.cli.terminal import json_option, print_facts, written
     multiple=True,
     help="Any of stim,qasm3,qasm2,portable,qpy,dem,figures,report, or all.  [default: stim,qasm3]",
 )
-@click.option("--verify", is_flag=True, help="Have stim confirm every detector and observable.")
+@click.option(
+    "--verify",
+    is_flag=True,
+    help="Have stim confirm every detector and observable, and bound the circuit distance.",
+)
 @json_option
 def command(code: str, output: str, emit: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Compile CODE to stim, OpenQASM and Qiskit circuits.
