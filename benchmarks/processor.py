@@ -36,7 +36,7 @@ PROGRAMS = {
     "bb72": SMALL_PROGRAMS,
     "gross": {"X, twice": "MX 5 5", "Y, twice": "MY 5 5"},
 }
-COMPARED_AT = {"bb18": (0.0005, 0.001), "bb72": (0.0015, 0.002), "gross": (0.004, 0.005)}
+COMPARED_AT = {"bb18": (0.0005, 0.001), "bb72": (0.0015, 0.002), "gross": (0.0045, 0.005)}
 COMPARED_FAILURES = {"bb18": 200, "bb72": 50, "gross": 25}
 
 

@@ -26,7 +26,7 @@ FAILURES = 30
 
 _FALLING, _RISING = (0.005, 0.004, 0.003, 0.002, 0.001), (0.006, 0.007)
 _WORK = 7e9  # shots times faults, for one p
-_TIED = 8  # how much slower a fault decodes where a mixed product ties the check types together
+_TIED = 20  # how much slower a fault decodes where a mixed product ties the check types together
 _MORE_FAILURES, _MORE_SHARE = 200, 0.025  # are collected where this share of the work gives them
 _FEWEST_FAILURES = 20
 
@@ -116,7 +116,7 @@ def sample_rate(instruction: Instruction, workers: int | None = None) -> dict[st
     with open_executor(workers) as executor:
         sample = partial(_sampled, Collector(executor), instruction, most)
         for p in _FALLING:
-            if len(points) > 1 and InstructionRate(tuple(points), 1, distance).at(p) * most < FAILURES:
+            if points and _foreseen(points, distance, p) * most < FAILURES:
                 break
             if (point := sample(p))[1] < _FEWEST_FAILURES:
                 break
@@ -125,6 +125,14 @@ def sample_rate(instruction: Instruction, workers: int | None = None) -> dict[st
             if len(points) < 2 and (point := sample(p))[1] >= _FEWEST_FAILURES:
                 points.append(point)
     return {"points": list(map(list, points)), "distance": distance, "stamp": stamp_of(instruction)}
+
+
+def _foreseen(points: list[tuple[float, int, int]], distance: int, p: float) -> float:
+    """The share of shots that will fail at p. Near the threshold, the slope is about the distance."""
+    if len(points) > 1:
+        return InstructionRate(tuple(points), 1, distance).at(p)
+    ((known, failures, shots),) = points
+    return failures / shots * (p / known) ** distance
 
 
 def _sampled(collector: "Collector", instruction: Instruction, most: int, p: float) -> tuple[float, int, int]:
