@@ -26,7 +26,7 @@ FAILURES = 30
 
 _FALLING, _RISING = (0.005, 0.004, 0.003, 0.002, 0.001), (0.006, 0.007)
 _WORK = 7e9  # shots times faults, for one p
-_TIED = 20  # how much slower a fault decodes where a mixed product ties the check types together
+_TIED = 40  # times fewer shots where a mixed product ties the check types together, and decodes slowly
 _MORE_FAILURES, _MORE_SHARE = 200, 0.025  # are collected where this share of the work gives them
 _FEWEST_FAILURES = 20
 
