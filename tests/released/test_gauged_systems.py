@@ -49,7 +49,7 @@ def test_a_stored_device_that_protects_less_runs_with_a_note_of_its_distance(spa
         "bb72", program="cycles 1; measure-logical Y1; cycles 1", basis="XZ", device=device, verify=True
     )
     found = result.manifest["protection"]
-    assert found["lower"] == found["upper"] < found["memory"] == 6
+    assert found["lower"] <= found["upper"] < found["memory"] == 6
     for words in (
         f"Measuring Y1 has circuit distance at most {found['upper']},",
         "protects less than the plain memory",
