@@ -42,7 +42,7 @@ VERIFIED = [
     ("measure-logical X1*X13; measure-logical Y1", {"modules": 2}),
 ]
 NOISY_READOUT = "circuit:cx=0.001,one=0.001,reset=0.001,idle=0.001,measure={}"
-REDUNDANT = [("bb18", 0.02), ("bb72", 0.03), ("gross", 0.04)]
+REDUNDANT = [("bb18", 0.01), ("bb72", 0.02), ("gross", 0.04)]
 
 
 def ship() -> None:
@@ -152,14 +152,15 @@ def verify_times(name: str) -> None:
 
 
 def redundant_checks(workers: int) -> None:
-    for (name, readout), rounds in product(REDUNDANT, (1, None)):
-        options = {"noise": NOISY_READOUT.format(readout), "rounds": rounds, "workers": workers, "seed": 1}
+    """In basis Z, where the X checks start out random."""
+    for name, readout in REDUNDANT:
+        options = {"noise": NOISY_READOUT.format(readout), "basis": "Z", "workers": workers, "seed": 1}
         points = (
-            bbforge.simulate(name, basis="XZ", redundant_checks=each, max_errors=400, **options).points[0]
+            bbforge.simulate(name, redundant_checks=each, max_errors=1000, **options).points[0]
             for each in (False, True)
         )
-        cells = " | ".join(f"{each.per_shot:.2e} ({each.errors} in {each.shots:,})" for each in points)
-        print(f"| {name} | {readout} | {rounds or 'd'} | {cells} |", flush=True)
+        cells = " | ".join(f"{each.per_shot:.1e} ({each.errors} in {each.shots:,})" for each in points)
+        print(f"| {name} | {readout} | {cells} |", flush=True)
 
 
 def main() -> None:

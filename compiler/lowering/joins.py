@@ -14,8 +14,8 @@ from bbforge.compiler.blocks import Block
 Operation = Literal["merge", "walk", "duality"]
 
 JOIN_CYCLES = 1
-# Walking cycles are chosen to suit each other, and the duality has no hook for a merge to use.
-_PARTED = ({"merge"}, {"merge", "walk"}, {"walk", "duality"})
+# Walking cycles are chosen to suit each other, and two dualities in a row have no hooks that combine.
+_PARTED = ({"merge"}, {"merge", "walk"}, {"merge", "duality"}, {"walk", "duality"})
 
 
 class Joins:

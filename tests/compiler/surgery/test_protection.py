@@ -77,6 +77,7 @@ def test_random_programs_on_random_codes_keep_the_memorys_distance(seed):
             for case in [
                 ("bb72", "cycles 1; measure-logical Y2; cycles 1", {"basis": "XZ"}, 6),
                 ("bb72", "measure-logical X1*Z7; measure-logical Z1*X7", UNIT, 6),
+                ("bb72", "measure-logical X1*Z7; dual; cycles 2", UNIT, 6),
                 ("gross", "measure-logical X1*Z7; measure-logical Z1*X7", UNIT, 10),
                 ("gross", "measure-logical Y1*Y7", UNIT, 10),
             ]
