@@ -34,7 +34,7 @@ SMALL_PROGRAMS = {
 PROGRAMS = {
     "bb18": SMALL_PROGRAMS,
     "bb72": SMALL_PROGRAMS,
-    "gross": {"X, twice": "MX 5 5", "Y, twice": "MY 5 5"},
+    "gross": {"X, twice": "MX 5 5"},
 }
 COMPARED_AT = {"bb18": (0.0005, 0.001), "bb72": (0.0015, 0.002), "gross": (0.0045, 0.005)}
 COMPARED_FAILURES = {"bb18": 200, "bb72": 50, "gross": 25}
@@ -167,7 +167,7 @@ def main() -> None:
         ship(arguments.ship or list(SHIPPED_CODES), arguments.workers)
         return
     if "units" in arguments.parts:
-        units(["bb18", "bb72", "gross", "bb288"])
+        units(list(SHIPPED_CODES))
     if "instructions" in arguments.parts:
         instruction_table("gross")
     if "programs" in arguments.parts:

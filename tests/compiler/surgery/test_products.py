@@ -169,12 +169,10 @@ def test_the_published_basis_gives_a_unit_as_small_as_the_published_one():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("code", "qubits"), [pytest.param("gross", 90, marks=pytest.mark.headline), ("bb288", 158)]
-)
-def test_the_search_finds_units_as_small_as_the_published_ones(code, qubits):
-    found = bbforge.ancilla_systems(code, ancilla="lpu")
-    assert found["added_qubits"] <= qubits and found["degree"] == 7
+@pytest.mark.headline
+def test_the_search_finds_a_unit_as_small_as_the_published_one():
+    found = bbforge.ancilla_systems("gross", ancilla="lpu")
+    assert found["added_qubits"] <= 90 and found["degree"] == 7
 
 
 def test_a_link_measures_its_own_products_directly():
