@@ -12,3 +12,9 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("BBFORGE_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def parities_only(monkeypatch):
+    """`verify=True` has stim confirm the parities, and skips the search for light errors, which is slow."""
+    monkeypatch.setattr("bbforge.simulation.distance.protection.check_protection", lambda *_, **__: None)

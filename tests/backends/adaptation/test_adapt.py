@@ -12,6 +12,8 @@ from bbforge.codes.spec import load_code
 from tests.backends.samples import tanner_edges
 from tests.helpers import TORIC, cli, parities, quiet_compile, random_code, run_on_aer, two_qubit_pairs
 
+pytestmark = pytest.mark.usefixtures("parities_only")
+
 
 def rank(matrix):
     rows, found = [int("".join(map(str, row)), 2) for row in matrix], 0

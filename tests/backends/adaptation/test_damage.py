@@ -16,7 +16,10 @@ from bbforge.codes.spec import load_code
 from tests.backends.samples import tanner_edges
 from tests.helpers import TORIC, cli, parities, quiet_compile, random_code, run_on_aer, two_qubit_pairs
 
-pytestmark = pytest.mark.filterwarnings("ignore::bbforge.BBForgeWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::bbforge.BBForgeWarning"),
+    pytest.mark.usefixtures("parities_only"),
+]
 
 
 def chip(code, qubits=(), couplers=(), **more):

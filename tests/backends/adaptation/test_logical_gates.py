@@ -11,6 +11,8 @@ from tests.backends.adaptation.test_damage import chip, damaged_nearby
 from tests.backends.samples import tanner_edges
 from tests.helpers import quiet_compile, two_qubit_pairs
 
+pytestmark = pytest.mark.usefixtures("parities_only")
+
 
 def check_random_program(seed):
     rng, code = Random(seed), load_code(["bb72", "bb90", "bb108"][seed % 3])

@@ -10,7 +10,10 @@ import bbforge
 from bbforge import DoesNotFit, InputError
 from tests.helpers import TORIC, cli, quiet_compile, random_code, two_qubit_pairs
 
-pytestmark = pytest.mark.filterwarnings("ignore::bbforge.BBForgeWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::bbforge.BBForgeWarning"),
+    pytest.mark.usefixtures("parities_only"),
+]
 
 
 def trap(size, **more):

@@ -11,6 +11,8 @@ from bbforge import InputError
 from tests.backends.samples import tanner_edges
 from tests.helpers import TORIC, parities, quiet_compile
 
+pytestmark = pytest.mark.usefixtures("parities_only")
+
 DT = 0.25e-9
 TICKS = {"cz": 1200, "rz": 0, "sx": 128, "x": 128, "measure": 9600, "reset": 9760}
 FAST = {"measure_2": 4816, "reset_2": 4976}

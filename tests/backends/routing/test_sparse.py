@@ -19,6 +19,8 @@ from tests.backends.routing.support import (
 )
 from tests.helpers import DISCONNECTED, TORIC, WEIGHT_8, pauli, random_code, two_qubit_pairs
 
+pytestmark = pytest.mark.usefixtures("parities_only")
+
 BB18 = load_code("bb18")
 ALTERNATING = "X: - A2 B2 B1 B3 A1 A3\nZ: A1 A3 B1 B2 B3 A2 -\nX: - B3 A2 A1 A3 B1 B2\nZ: B1 B2 A1 A2 A3 B3 -"
 

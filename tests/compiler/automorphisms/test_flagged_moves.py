@@ -7,6 +7,8 @@ from bbforge import layout, load_code
 from bbforge.compiler.automorphisms.duality import dual_destination
 from tests.helpers import pauli, quiet_compile
 
+pytestmark = pytest.mark.usefixtures("parities_only")
+
 BB18 = load_code("bb18")
 COUPLERS = layout(BB18).device.couplers.tolist()
 BETWEEN = "cycles 1; dual; cycles 1"

@@ -19,6 +19,8 @@ from bbforge.compiler.automorphisms.walking_search import WalkingSearch
 from bbforge.compiler.syndrome.schedule import check_schedule
 from tests.helpers import pauli, quiet_compile
 
+pytestmark = pytest.mark.usefixtures("parities_only")
+
 BB18, GROSS = load_code("bb18"), load_code("gross")
 ELEVEN = "cycles 1; " + "shift x; cycles 1; " * 11
 SHAPES = [

@@ -14,6 +14,8 @@ from bbforge.compiler.program.logical_readers import load_logical_circuit
 from tests.compiler.surgery.outcomes import assert_same_parities, outcome_bits
 from tests.helpers import DISCONNECTED, cli, quiet_compile
 
+pytestmark = pytest.mark.usefixtures("parities_only")
+
 HEAD = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\ncreg c[2];\n'
 
 

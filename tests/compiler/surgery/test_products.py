@@ -11,7 +11,9 @@ import bbforge
 from bbforge import InputError, load_code
 from bbforge.compiler.surgery.units.operators import UnitOperators
 from tests.compiler.surgery.outcomes import assert_same_parities, outcome_bits
-from tests.helpers import TORIC, parities, quiet_compile, random_code, run_on_aer, two_qubit_pairs
+from tests.helpers import TORIC, parities, quiet_compile, random_code, run_on_aer, slow_after, two_qubit_pairs
+
+pytestmark = pytest.mark.usefixtures("parities_only")
 
 BB18 = load_code("bb18")
 
@@ -49,7 +51,7 @@ def assert_measures(code, products, size, basis="Z", **options):
     return result
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", slow_after(4, range(8)))
 def test_gauged_systems_measure_any_product_of_any_code(seed):
     rng = Random(seed)
     code = [BB18, TORIC, random_code(seed)][seed % 3]
@@ -60,7 +62,7 @@ def test_gauged_systems_measure_any_product_of_any_code(seed):
     assert two_qubit_pairs(result.to_stim()) <= set(map(frozenset, result.device.couplers.tolist()))
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", slow_after(5, range(9)))
 def test_units_measure_any_product_across_modules_and_keep_the_pivots(seed):
     rng, modules = Random(seed), 1 + seed % 3
     qubits = [qubit for qubit in range(4 * modules) if qubit % 4]

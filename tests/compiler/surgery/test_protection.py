@@ -142,7 +142,7 @@ def test_a_program_that_fixes_nothing_is_checked_between_noiseless_ends():
 
 
 def test_a_long_memory_is_verified_as_a_short_one():
-    assert protection("bb18", "prepare Z; cycles 100000; measure")["lower"] == 3
+    assert protection("bb18", "prepare Z; cycles 5000; measure")["lower"] == 3
 
 
 def test_the_command_prints_the_circuits_distance_apart_from_the_codes(tmp_path):

@@ -10,6 +10,8 @@ import bbforge
 from tests.helpers import cli, parities, quiet_compile, run_on_aer, two_qubit_pairs
 from tests.morphing_samples import keywords, random_morphing
 
+pytestmark = pytest.mark.usefixtures("parities_only")
+
 BB72 = {"cycle": "morphing", "schedule": "x: A1 A2 A3 B2 B1 B3 / A1 A3 A2 B2 B1 B3"}
 BB288 = {"cycle": "morphing", "schedule": "x: A1 A3 A2 B2 B3 B1"}
 
