@@ -1,4 +1,4 @@
-"""Where the files of release 0.1.0 lie."""
+"""Where the files of the releases lie."""
 
 import json
 from pathlib import Path
