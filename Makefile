@@ -39,13 +39,10 @@ docs: .venv/.docs
 reproduce: .venv/.product
 	$(BIN)/python benchmarks/reproduce.py
 
-# mypy cannot follow the folder mapping in pyproject.toml, so it reads the package as installed.
 lint: .venv/.tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed build/lib
-	$(BIN)/python $(PIP_INSTALL) --no-deps --target build/typed .
-	MYPYPATH=build/typed $(BIN)/mypy -p bbforge
+	$(BIN)/mypy -p bbforge
 
 bench: .venv-bench/.peers
 	rm -rf build/lib

@@ -1,24 +1,27 @@
 """What the stages of `pipeline.py` gave, as one value."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bbforge.backends.device.model import Device
+from bbforge.backends.hardware import Hardware
 from bbforge.backends.noise.models import Noise, add_noise
 from bbforge.backends.options import CircuitOptions
 from bbforge.codes.matrix_code import AnyCode
 from bbforge.compiler.blocks import Block
 from bbforge.compiler.ir.circuit import Circuit
 from bbforge.compiler.lowering.assemble import Assembly
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.experiment import Experiment
 from bbforge.compiler.program.steps import is_memory
 from bbforge.compiler.syndrome.schedule import Schedule
 from bbforge.layouts.layout import AnyLayout
 
 if TYPE_CHECKING:
-    from bbforge.backends.adaptation.decision import Adaptation
-    from bbforge.backends.adaptation.placement import Placement
+    from bbforge.backends.adaptation.adaptation import Adaptation
+    from bbforge.backends.adaptation.fit import Placement
     from bbforge.backends.adaptation.sharing import Sharing
     from bbforge.backends.on_device import DeviceCircuit
     from bbforge.compiler.surgery.logical_request import LogicalRequest
@@ -29,27 +32,41 @@ if TYPE_CHECKING:
 class Compilation:
     """`placement` and `on_device` are None unless the user named a device.
 
-    `memory` is the code as it runs, which damage may have changed. `schedules` is empty where the cycle
-    follows none: for a morphing circuit, a code without a group, and shared check qubits.
+    `schedules` is empty where the cycle follows none: for a morphing circuit, a code without a group, and
+    shared check qubits.
     """
 
-    code: AnyCode
     options: CircuitOptions
     schedules: tuple[Schedule, ...]
     experiment: Experiment
-    layout: AnyLayout
-    ancillas: "AncillaPlan | None"
-    coupling_graph: Device
+    hardware: Hardware
     placement: "Placement | None"
-    memory: Block
+    memories: Sequence[Memory]
     assembly: Assembly
     on_device: "DeviceCircuit | None"
     noise: Noise
     logical: "LogicalRequest | None"
 
     @property
+    def code(self) -> AnyCode:
+        return self.hardware.code
+
+    @property
+    def layout(self) -> AnyLayout:
+        return self.hardware.layout
+
+    @property
+    def ancillas(self) -> "AncillaPlan | None":
+        return self.hardware.ancillas
+
+    @property
+    def modules(self) -> list[Block]:
+        """The code as it runs in each, which damage may have changed."""
+        return [memory.block for memory in self.memories[: self.options.ancillas.num_modules]]
+
+    @property
     def device(self) -> Device:
-        return self.options.target.device or self.coupling_graph
+        return self.options.target.device or self.hardware.coupling_graph
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -58,11 +75,11 @@ class Compilation:
 
     @property
     def adaptation(self) -> "Adaptation | Sharing | None":
-        return (self.placement.sharing or self.placement.adaptation) if self.placement else None
+        return self.placement.adaptation if self.placement else None
 
     @property
     def shares_check_qubits(self) -> bool:
-        return bool(self.placement and self.placement.sharing)
+        return bool(self.placement and self.placement.shares_check_qubits)
 
     @property
     def has_altered_operations(self) -> bool:
@@ -73,8 +90,7 @@ class Compilation:
     @property
     def k(self) -> int:
         """The logical qubits of all modules, but for any that damage to the device has cost."""
-        damaged = self.placement and self.placement.adaptation
-        return damaged.k if damaged else self.code.k * self.options.ancillas.num_modules
+        return sum(block.k for block in self.modules)
 
     @cached_property
     def circuit(self) -> Circuit:

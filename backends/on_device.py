@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bbforge.backends.adaptation.placement import Placement
+from bbforge.backends.adaptation.fit import Placement
 from bbforge.backends.device.calibration import Filled, fill_in, is_timed, median_filled
 from bbforge.backends.device.model import Device
 from bbforge.backends.embedding.diagnosis import NO_RESET

@@ -1,11 +1,14 @@
 """The options of `compile`, as frozen values. Their fields are the public keywords."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, TypedDict
 
 from bbforge.backends.device.model import Device
 from bbforge.compiler.options import AncillaOptions, ExperimentOptions
+from bbforge.compiler.syndrome.schedule_file import ScheduleLike
 from bbforge.support.errors import InputError, unknown
+from bbforge.support.reading import StrPath
 from bbforge.support.spelling import option
 
 SEQUENCES = {"xx": "XX", "xy4": "XYXY"}
@@ -39,6 +42,29 @@ class TargetOptions:
     @property
     def has_reset(self) -> bool:
         return self.device is None or self.device.has_reset
+
+
+class CircuitKeywords(TypedDict, total=False):
+    """The keywords of `compile` that other functions pass on, for type checkers."""
+
+    rounds: int | None
+    basis: str | None
+    program: StrPath | None
+    cycle: str | None
+    schedule: ScheduleLike | None
+    split: str | None
+    gates: str | None
+    redundant_checks: bool
+    ancilla: str | None
+    probes: str | Sequence[str] | None
+    ancilla_layers: int | None
+    modules: int | None
+    logical: object
+    device: object
+    adapt: bool
+    route: bool
+    mapping: object
+    decoupling: str | None
 
 
 @dataclass(frozen=True)

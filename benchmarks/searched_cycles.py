@@ -12,6 +12,7 @@ from bbforge.backends.emit.stim_text import to_stim
 from bbforge.backends.noise.models import add_noise
 from bbforge.compiler.blocks import code_block
 from bbforge.compiler.lowering.assemble import assemble
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.syndrome.timetable import sequential_timetable
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
@@ -40,7 +41,9 @@ def main():
     for name, ((hx, hz), d) in CODES.items():
         code = bbforge.load_code({"hx": hx, "hz": hz, "name": name, "d": d})
         made, block = bbforge.compile(code, basis="XZ", noise="paper:0.003").compilation, code_block(code)
-        plain = assemble(made.experiment.steps, block, [sequential_timetable(block)], made.layout.coordinates)
+        plain = assemble(
+            made.experiment.steps, [Memory(block, [sequential_timetable(block)])], made.layout.coordinates
+        )
         for cycle, circuit in (
             ("searched", made.circuit),
             ("X, then Z", add_noise(plain.circuit, made.noise)),

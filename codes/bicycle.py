@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from bbforge.codes.bicycle_checks import BicycleChecks
+from bbforge.codes.catalogue import PUBLISHED
 from bbforge.codes.css import CssCode
 from bbforge.codes.group import Group, Monomial
 from bbforge.codes.homology import count_logicals, distance_upper_bound, require_logicals
 from bbforge.codes.logical_basis import Logicals, checked_basis
 from bbforge.codes.logicals import find_logicals
 from bbforge.codes.polynomials import Terms, format_polynomial, parse_polynomial
-from bbforge.codes.published import PUBLISHED
 from bbforge.support.errors import InputError, quoted
 from bbforge.support.limits import MAX_DATA_QUBITS, MAX_TERMS, at_most, whole_number
 

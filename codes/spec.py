@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from bbforge.codes import catalogue
 from bbforge.codes.bicycle import Code
+from bbforge.codes.catalogue import ALIASES, PUBLISHED
 from bbforge.codes.matrix_code import AnyCode
 from bbforge.support.errors import BBForgeWarning, InputError, quoted, unknown
 from bbforge.support.limits import MAX_DATA_BYTES, MAX_TEXT_BYTES, at_most
@@ -40,7 +40,7 @@ def load_code(source: CodeLike) -> AnyCode:
     if isinstance(source, Mapping):
         return _from_pairs(source.items(), "The spec")
     if not isinstance(source, str | os.PathLike):
-        from bbforge.codes.matrix_spec import matrices_of
+        from bbforge.codes.matrices.spec import matrices_of
 
         if pair := matrices_of(source):
             return _from_pairs(zip(("hx", "hz"), pair, strict=True), "The pair")
@@ -53,13 +53,13 @@ def load_code(source: CodeLike) -> AnyCode:
         )
     if isinstance(source, str):
         at_most("characters of spec", len(source), MAX_TEXT_BYTES, "Shorten it.")
-        if named := catalogue.lookup(source):
+        if named := _lookup(source):
             return named
         if not is_file(source):
             if "=" in source:
                 return _from_pairs(_inline_pairs(source), "The spec")
             if not re.search(r"[/\\]|\.\w+$", source):
-                error = unknown("code", source, [*catalogue.NAMES, *catalogue.ALIASES])
+                error = unknown("code", source, [*PUBLISHED, *ALIASES])
                 raise InputError(f"{error} Or give a spec file, or a spec such as {_EXAMPLE}.")
     from bbforge.support import file_kinds
 
@@ -67,8 +67,8 @@ def load_code(source: CodeLike) -> AnyCode:
         source, file_kinds.CODE, file_kinds.ARCHIVE, file_kinds.MANIFEST, file_kinds.CHIP
     ):
         if file_kinds.head(source).startswith(b"PK\x03\x04"):
-            from bbforge.codes.check_matrices import code_of
-            from bbforge.codes.matrix_files import read_pair
+            from bbforge.codes.matrices.checks import code_of
+            from bbforge.codes.matrices.files import read_pair
 
             return code_of(*read_pair(source))
         is_json = file_kinds.head_text(source).lstrip().startswith("{")
@@ -125,7 +125,7 @@ def _from_pairs(pairs: Iterable[tuple[str, Any]], where: str, folder: Path = Pat
             raise InputError(f"{where} gives {key} twice. Remove one.")
         fields[key] = value
     if by_checks:
-        from bbforge.codes.matrix_spec import code_of_fields
+        from bbforge.codes.matrices.spec import code_of_fields
 
         if "logicals" in keys:
             note = f"{where} gives logicals, which are read only beside polynomials. A search finds others."
@@ -139,3 +139,27 @@ def _from_pairs(pairs: Iterable[tuple[str, Any]], where: str, folder: Path = Pat
 def _key(typed: object) -> str:
     key = unicodedata.normalize("NFKC", str(typed)).strip().lower().removeprefix("\\")
     return {"ell": "l", "h_x": "hx", "h_z": "hz"}.get(key, key)
+
+
+def catalogue() -> dict[str, Code]:
+    """The catalogue's codes by name, smallest first."""
+    return {name: _published(name) for name in PUBLISHED}
+
+
+def _lookup(text: str) -> Code | None:
+    """The code with this name, alias or parameters such as [[144,12,12]], in any case and spacing."""
+    key = re.sub(r"[\s_$-]", "", text).lower()
+    key = next((name for alias, name in ALIASES.items() if alias.replace("-", "") == key), key)
+    if key in PUBLISHED:
+        return _published(key)
+    numbers = re.fullmatch(r"[\[⟦]+(\d{1,6}),(\d{1,6})(?:,(?:≤|<=|\\leq?)?(\d{1,6}))?[\]⟧]+", key)
+    if numbers and f"bb{numbers[1]}" in PUBLISHED:
+        code = _published(f"bb{numbers[1]}")
+        if int(numbers[2]) == code.k and (numbers[3] is None or int(numbers[3]) == code.d):
+            return code
+    return None
+
+
+def _published(name: str) -> Code:
+    l, m, a, b, d, *_ = PUBLISHED[name]
+    return Code(l, m, a, b, name=name, d=d)

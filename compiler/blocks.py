@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from bbforge.codes.bicycle import Code
 from bbforge.codes.css import CssCode
 from bbforge.codes.pauli import PAULIS, Pauli
 from bbforge.support import gf2
@@ -33,6 +32,11 @@ class Block:
     @property
     def k(self) -> int:
         return len(self.code.logicals.x)
+
+    @cached_property
+    def qubits(self) -> Ints:
+        """In the code's own order: the data, the qubits of the X checks, and those of the Z checks."""
+        return np.concatenate([self.data, *(self.check_qubits[pauli] for pauli in PAULIS)])
 
     @cached_property
     def checks(self) -> dict[Pauli, Ints]:
@@ -68,14 +72,6 @@ class Block:
         if self.first_logical is not None:
             return f"{pauli}{self.first_logical + index + 1}"
         return f"{self.name} {pauli}{index + 1 if self.k > 1 else ''}"
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class DamagedBlock(Block):
-    """What is left of the BB code `whole`, on that code's qubit numbers. States can move over `couplers`."""
-
-    whole: Code
-    couplers: Ints
 
 
 class QubitAllocator:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from bbforge.codes.morphing import is_morphing
+from bbforge.compiler.program.text import parse_basis
 from bbforge.compiler.syndrome.schedule_file import ScheduleLike
 from bbforge.support.errors import unknown
-from bbforge.support.limits import MAX_MODULES, whole_number
+from bbforge.support.limits import MAX_CYCLES, MAX_MODULES, whole_number
 from bbforge.support.reading import StrPath
 from bbforge.support.spelling import option
 
@@ -29,6 +31,11 @@ class ExperimentOptions:
     def __post_init__(self) -> None:
         if self.gates not in GATE_KINDS:
             raise unknown(f"value of {option('gates')}:", self.gates, GATE_KINDS)
+        if self.basis is not None:
+            object.__setattr__(self, "basis", parse_basis(self.basis))
+        if self.rounds is not None:
+            object.__setattr__(self, "rounds", whole_number("rounds", self.rounds, 1, MAX_CYCLES))
+        object.__setattr__(self, "cycle", "morphing" if is_morphing(self.cycle) else "standard")
 
 
 @dataclass(frozen=True)

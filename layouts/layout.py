@@ -19,7 +19,7 @@ from bbforge.support.reading import FORMAT
 if TYPE_CHECKING:
     import networkx
 
-    from bbforge.codes.morphing.contractions import Morphing
+    from bbforge.codes.morphing import Morphing
     from bbforge.layouts.extension import Extension
     from bbforge.layouts.morphing import MorphingLayout
     from bbforge.layouts.searched import SearchedLayout

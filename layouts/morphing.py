@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bbforge.codes.bicycle import Code
-from bbforge.codes.morphing.contractions import Morphing
+from bbforge.codes.morphing import Morphing
 from bbforge.layouts.planar.morphing_layers import MorphingLayer, find_morphing_split, morphing_splits
 from bbforge.layouts.planar.splitting import find_layer, layer_name
 from bbforge.layouts.planar.thickness import is_planar

@@ -1,74 +1,23 @@
 """numba for hot loops. Only modules that a plain `compile` never imports may import this one."""
 
-import pickle
-import re
 from collections.abc import Callable
 from contextlib import suppress
-from hashlib import sha256
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-
-from bbforge.support.stamps import source_stamp
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
-class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
-    """Machine code is kept with its digest, since damaged code would load and then crash the process."""
-
-    def __init__(self, folder: str, name: str, stamp: str) -> None:
-        super().__init__(folder, name, stamp)
-        self._stamp = stamp
-
-    def _save_data(self, name: str, data: Any) -> None:
-        dumped = self._dump(data)
-        super()._save_data(name, (self._digest(dumped), dumped))
-
-    def _load_data(self, name: str) -> Any:
-        digest, dumped = super()._load_data(name)
-        if self._digest(dumped) != digest:
-            raise ValueError(f"{name} is damaged")
-        return pickle.loads(dumped)
-
-    def _digest(self, dumped: bytes) -> bytes:
-        """With the stamp, as numba writes a new index before it overwrites the old machine code."""
-        return sha256(self._stamp.encode() + dumped).digest()
-
-
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A cache that is damaged or cannot be written costs a compilation, and nothing more.
-
-    numba's own stamp is the time of the kernel's file, which misses what the kernel takes from others.
-    """
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        name = function.__qualname__.partition(".")[0]
-        stamp = f"{source_stamp(function.__module__, name, tuple_methods=False)} {_OPTIONS}"
-        without_line = re.sub(r"-\d+(?=\.py)", "", self._impl.filename_base)
-        self._cache_file = _CheckedFiles(self.cache_path, without_line, stamp)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # unpickling a damaged file can raise anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
-
-
 def kernel(function: _Function) -> _Function:
     """Compile on first call, keep the machine code on disk, and release the GIL so that threads can share."""
     compiled = numba.njit(**_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
-        with suppress(RuntimeError, OSError):  # no folder to write to, or no source to stamp
-            compiled._cache = _ForgivingCache(function)
+        # There may be no folder to write to, no source to stamp, or a numba whose cache has changed.
+        with suppress(RuntimeError, OSError, ImportError, AttributeError, TypeError):
+            from bbforge.support.kernel_cache import KernelCache
+
+            compiled._cache = KernelCache(function, _OPTIONS)
     return cast("_Function", compiled)

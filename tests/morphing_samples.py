@@ -4,7 +4,7 @@ from functools import cache
 from itertools import count
 from random import Random
 
-from bbforge.codes.morphing.choices import has_morphing, morphings
+from bbforge.codes.morphing import has_morphing, morphings
 from tests.helpers import random_code
 
 _TERMS = [(3, 3), (2, 2), (3, 3), (3, 2), (4, 4), (2, 4), (3, 3), (5, 3)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bbforge.backends.adaptation.condition import Condition
+from bbforge.backends.adaptation.damage import Condition
 from bbforge.backends.adaptation.estimate import ErrorEstimate
 from bbforge.codes.css import CssCode
 from bbforge.codes.pauli import PAULIS

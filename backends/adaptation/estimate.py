@@ -8,7 +8,7 @@ evolution then give how many of both stay erased. docs/results/damage.md compare
 
 import numpy as np
 
-from bbforge.backends.adaptation.condition import Condition
+from bbforge.backends.adaptation.damage import Condition
 from bbforge.support.arrays import Bools, Floats, Ints
 
 REFERENCE_RATE = 0.004

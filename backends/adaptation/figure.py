@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from bbforge.backends.adaptation.decision import Adaptation
+from bbforge.backends.adaptation.adaptation import Adaptation
 from bbforge.backends.device.model import Device
 from bbforge.backends.embedding.figure import name_qubit, qubit_places
 from bbforge.layouts.figures.sheet import arcs, line_key, new_sheet, qubit_keys

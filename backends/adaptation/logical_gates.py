@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bbforge.backends.adaptation.decision import Adaptation
+from bbforge.backends.adaptation.adaptation import Adaptation
 from bbforge.codes.matrix_code import with_group
 from bbforge.codes.punctured import Puncture
-from bbforge.compiler.automorphisms.erasing import erasing_gate
+from bbforge.compiler.automorphisms.gates import erasing_gate
 from bbforge.compiler.program.steps import Dual, Shift
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from bbforge.backends.adaptation.choice import Choice
 from bbforge.backends.adaptation.damage import Damage, listed
-from bbforge.backends.adaptation.search import AdaptationSearch
+from bbforge.backends.adaptation.nearest import AdaptationSearch
 from bbforge.support.arrays import Ints
 
 _MOST_PARTS = 40

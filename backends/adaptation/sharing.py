@@ -1,6 +1,7 @@
 """Scarce qubits: the checks of a code take turns on the few qubits that its data leave free."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +12,10 @@ from bbforge.backends.embedding.necessary_conditions import lacking_gates
 from bbforge.codes.bicycle import Code
 from bbforge.codes.css import CssCode
 from bbforge.codes.pauli import PAULIS
-from bbforge.compiler.blocks import Block, code_block
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import Dual, Program, Shift
-from bbforge.compiler.syndrome.timetable import CHECK, DATA, Timetable, sequential_timetable
+from bbforge.compiler.syndrome.timetable import CHECK, DATA, sequential_timetable
 from bbforge.support.arrays import Bools, Ints, padded
-from bbforge.support.spelling import option
 
 if TYPE_CHECKING:
     from bbforge.compiler.syndrome.gate_orders import GateOrders
@@ -32,25 +32,20 @@ class Sharing:
     image: Ints
 
     @cached_property
-    def block(self) -> Block:
-        """The code on its own qubit numbers, so that each check's detectors keep their own place."""
-        return code_block(self.code)
-
-    @cached_property
     def orders(self) -> "GateOrders":
         from bbforge.compiler.syndrome.gate_orders import best_gate_orders
 
         return best_gate_orders(self.code)
 
-    @cached_property
-    def timetable(self) -> Timetable:
-        """On the qubits of `block`. Two checks with the same image never run at once."""
-        own = self.block
-        shared = Block(own.name, own.code, own.data, {p: self.image[own.check_qubits[p]] for p in PAULIS})
-        return {
+    def memories(self, intact: Sequence[Memory]) -> list[Memory]:
+        """Each check keeps a qubit number of its own. Two checks with the same image never run at once."""
+        own = intact[0].whole
+        shared = replace(own, check_qubits={pauli: self.image[own.check_qubits[pauli]] for pauli in PAULIS})
+        timetable = {
             pauli: np.column_stack([self.code.n + rows[:, CHECK], rows[:, DATA:]])
             for pauli, rows in sequential_timetable(shared, self.orders.supports).items()
         }
+        return [Memory(own, [timetable])]
 
     @property
     def check_qubits(self) -> int:
@@ -68,14 +63,11 @@ class Sharing:
         """What is done. It goes on from a subject."""
         return f"{self.summary}, in turn: the X checks and then the Z checks. The code stays as it is."
 
-    def advice(self) -> str:
-        return f"With {option('adapt', True)} it runs: bbforge then {self.describe()}"
-
     @property
-    def note(self) -> str:
+    def notes(self) -> tuple[str, ...]:
         return (
             f"The adapted circuit {self.describe()} Its gate orders replace the schedule, and give "
-            f"the memory {self.orders.describe()}."
+            f"the memory {self.orders.describe()}.",
         )
 
     def obstacle(self, steps: Program) -> str:

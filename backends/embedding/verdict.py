@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from bbforge.backends.device.model import Device
+from bbforge.backends.device.readers.mapping import load_mapping
 from bbforge.backends.embedding import necessary_conditions
 from bbforge.backends.embedding.budget import Budget, BudgetExceeded
 from bbforge.backends.embedding.costs import Costs, fault_costs, polish, repair_costs
@@ -34,7 +35,8 @@ class Embedding:
     """`image` gives each code qubit's device qubit: an embedding, the nearest miss, or the user's mapping.
 
     `missing` holds the pairs of code qubits that it leaves without a working coupler. `is_best` says that
-    no embedding is better calibrated, or that no mapping lacks fewer couplers.
+    no embedding is better calibrated, or that no mapping lacks fewer couplers. `given` is the user's
+    mapping, with -1 for a code qubit with no place.
     """
 
     verdict: Verdict
@@ -42,18 +44,26 @@ class Embedding:
     image: Ints | None = None
     missing: Ints = field(default_factory=lambda: np.zeros((0, 2), dtype=np.int64))
     is_best: bool = False
+    given: Ints | None = None
 
 
-def find_embedding(
+def embed(
     code: AnyCode,
     coupling_graph: Device,
     device: Device,
+    mapping: object = None,
     time_limit: float | None = None,
     *,
     effort: float = 1,
     diagnose: bool = True,
 ) -> Embedding:
-    """Search for `coupling_graph` in `device`. Without a time limit, `effort` scales the work."""
+    """Check `mapping`, in any form that `load_mapping` reads, or search for `coupling_graph` in `device`.
+
+    Without a time limit, `effort` scales the work.
+    """
+    if mapping is not None:
+        given = load_mapping(mapping, code, coupling_graph.num_qubits, device)
+        return replace(_check_mapping(code, coupling_graph, device, given), given=given)
     search = _EmbeddingSearch(pattern_of(code, coupling_graph), device, time_limit)
     lacking = necessary_conditions.lacking_gates(device)
     if lacking and not (device.working_couplers.any() and diagnose):
@@ -70,8 +80,7 @@ def find_embedding(
     )
 
 
-def check_mapping(code: AnyCode, coupling_graph: Device, device: Device, image: Ints) -> Embedding:
-    """The verdict on one mapping, which has -1 for a code qubit with no place."""
+def _check_mapping(code: AnyCode, coupling_graph: Device, device: Device, image: Ints) -> Embedding:
     reasons = necessary_conditions.lacking_gates(device)
     qubits, counts = np.unique(image[image >= 0], return_counts=True)
     if len(shared := qubits[counts > 1, None]):

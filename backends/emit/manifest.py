@@ -69,7 +69,6 @@ def recorded_options(compilation: Compilation) -> dict[str, Any]:
     """
     experiment, plan, target = compilation.experiment, compilation.ancillas, compilation.options.target
     layers, morphing = compilation.options.ancillas.ancilla_layers, compilation.layout.morphing
-    methods = {gate.method for gate in compilation.assembly.gates if gate.moves}
     effective = {
         "program": format_program(experiment.steps),
         "basis": experiment.basis,
@@ -77,7 +76,9 @@ def recorded_options(compilation: Compilation) -> dict[str, Any]:
         "cycle": "morphing" if morphing else "standard",
         "schedule": "\n".join(map(str, [morphing] if morphing else compilation.schedules)) or None,
         "logical": True if compilation.logical else None,
-        "gates": "paper" if methods == {"paper"} else compilation.options.experiment.gates,
+        "gates": "paper"
+        if compilation.assembly.methods == {"paper"}
+        else compilation.options.experiment.gates,
         "noise": str(compilation.noise),
         "split": compilation.layout.split,
         "device": target.device and (target.device.name or "device.json"),
@@ -108,7 +109,7 @@ def mapping_labels(compilation: Compilation) -> list[Label | None]:
 
 def _logicals(compilation: Compilation) -> dict[str, list[Ints]]:
     """The code qubits of each logical qubit's X and Z, module after module."""
-    blocks = [compilation.memory, *(compilation.ancillas.other_modules if compilation.ancillas else ())]
+    blocks = compilation.modules
     return {pauli.lower(): [row for block in blocks for row in block.logicals[pauli]] for pauli in PAULIS}
 
 

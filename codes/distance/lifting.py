@@ -16,7 +16,7 @@ from bbforge.support.jit import kernel
 _STEPS_A_CALL = 2_000_000  # so that Ctrl-C and a time limit are noticed
 
 
-class Faults(NamedTuple):
+class TimedFaults(NamedTuple):
     """The faults in time. Each pair of arrays comes from `index_lists`."""
 
     detector_starts: Any
@@ -34,7 +34,7 @@ class Faults(NamedTuple):
 
 @kernel
 def lift(
-    faults: Faults, marks: Any, cost: Bits, cores: Ints, spares: int, budget: int
+    faults: TimedFaults, marks: Any, cost: Bits, cores: Ints, spares: int, budget: int
 ) -> tuple[Ints, int, int]:
     """A solution over one of the first few `cores`, or an empty array; the cores searched; the steps taken.
 
@@ -130,12 +130,12 @@ def lift(
 
 
 @kernel
-def _size(faults: Faults, member: int) -> Any:
+def _size(faults: TimedFaults, member: int) -> Any:
     return np.int64(faults.class_starts[member + 1] - faults.class_starts[member])
 
 
 @kernel
-def _flips_an_observable(faults: Faults, cluster: Ints) -> bool:
+def _flips_an_observable(faults: TimedFaults, cluster: Ints) -> bool:
     parity = np.zeros(faults.observables, np.bool_)
     for fault in cluster:
         for i in range(faults.flip_starts[fault], faults.flip_starts[fault + 1]):

@@ -17,7 +17,7 @@ from scipy.sparse import csc_array, csr_array, vstack
 from bbforge.codes.distance.bounds import ENDLESS, Budget
 from bbforge.codes.distance.clusters import CheckGraph, make_graph
 from bbforge.codes.distance.information_sets import Sampler
-from bbforge.codes.distance.lifting import Faults, lift
+from bbforge.codes.distance.lifting import TimedFaults, lift
 from bbforge.codes.distance.minimum_weight import list_logicals
 from bbforge.codes.distance.parity_problem import ParityProblem, index_lists
 from bbforge.codes.group import Group
@@ -87,7 +87,7 @@ class TimeSum:
         self.cores = Cores(self.summed, np.arange(len(firsts)))
         self._marks, self._cost = _hashes(self.summed.checks)
         members = csr_array((np.ones(problem.size), (self.class_of, np.arange(problem.size))))
-        self._faults = Faults(
+        self._faults = TimedFaults(
             *index_lists(problem.checks),
             *index_lists(problem.checks.T),
             *index_lists(problem.logicals.T),

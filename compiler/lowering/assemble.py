@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bbforge.codes.pauli import PAULIS, Pauli, PauliString
-from bbforge.compiler.blocks import Block, DamagedBlock, QubitAllocator
+from bbforge.compiler.blocks import QubitAllocator
 from bbforge.compiler.ir.circuit import Circuit
 from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.lowering.logical_tracker import ODD
 from bbforge.compiler.lowering.noiseless import entangle, read_out
 from bbforge.compiler.lowering.state import CompileState
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import (
     Correct,
     Cycles,
@@ -29,14 +30,12 @@ from bbforge.compiler.program.steps import (
     is_memory,
     reads_patch_next,
 )
-from bbforge.compiler.syndrome.timetable import Timetable, on_module
 from bbforge.support import gf2
 from bbforge.support.arrays import Floats
 from bbforge.support.errors import InputError
 from bbforge.support.spelling import option
 
 if TYPE_CHECKING:
-    from bbforge.codes.morphing.contractions import Morphing
     from bbforge.compiler.automorphisms.moves import LogicalGate
     from bbforge.compiler.surgery.merging import MergeRun
     from bbforge.compiler.surgery.plan import AncillaPlan
@@ -44,61 +43,50 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Assembly:
-    """A circuit on the code's own qubits, and each distinct shift or duality in it.
+    """A circuit on the code's own qubits, and the logical instructions in it.
 
-    `merges` are the measurements that ancilla systems have made, in their order. `join_cycles` were put in
-    to part operations.
+    `gates` has each distinct shift or duality, and `merges` the measurements that ancilla systems have made,
+    in their order. Shifts walk in `walking_cycles`, and `join_cycles` were put in to part operations.
     """
 
     circuit: Circuit
     gates: tuple["LogicalGate", ...]
     notes: tuple[str, ...]
     merges: tuple["MergeRun", ...]
+    walking_cycles: int
     join_cycles: int
+
+    @property
+    def methods(self) -> set[str]:
+        """How its gates move states."""
+        return {gate.method for gate in self.gates if gate.moves}
 
 
 def assemble(
     steps: Program,
-    memory: Block,
-    timetables: Sequence[Timetable],
+    memories: Sequence[Memory],
     coordinates: Floats,
     ancillas: "AncillaPlan | None" = None,
     protected: bool = False,
-    morphing: "Morphing | None" = None,
     redundant_checks: bool = False,
 ) -> Assembly:
-    """Compile definite `steps` for any CSS code, whose cycles take the `timetables` in turn.
+    """Compile definite `steps` on the `memories`: one for each module, and then any patch's.
 
-    `coordinates` places the qubits of `memory` and those of `ancillas`. Shifts and dualities are the paper's
-    circuits unless they are `protected` and the program has cycles. With `morphing`, its cycles run instead,
-    and the memory is its end-cycle code. The products of `redundant_checks` get detectors on request, and
-    in any program with a logical operation.
+    `coordinates` places their qubits and those of `ancillas`. Shifts and dualities are the paper's circuits
+    unless they are `protected` and the program has cycles. The products of `redundant_checks` get detectors
+    on request, and in any program with a logical operation.
     """
-    modules = [memory, *(ancillas.other_modules if ancillas else ())]
-    blocks = {memory: timetables} | {
-        block: [on_module(each, block) for each in timetables] for block in modules[1:]
-    }
-    patch = [ancillas.patch.block] if ancillas and ancillas.patch else []
-    if ancillas and ancillas.patch:
-        blocks[patch[0]] = [ancillas.patch.timetable(timetable) for timetable in timetables]
     needs_patch = reads_patch_next(steps)
-    spare = (len(modules) * memory.k + needs_patch[0]) * (Prepare("XZ") in steps)
+    held = [each.block.k for each in memories if each.whole.first_logical is not None or needs_patch[0]]
+    spare = sum(held) if Prepare("XZ") in steps else 0
     references = QubitAllocator(len(coordinates)).take(spare)
-    below = np.column_stack([np.arange(spare), np.full(spare, -2)])
-    protected &= any(isinstance(step, Cycles | MergedStep) and step != Cycles(0) for step in steps)
-    places = np.vstack([coordinates, below]).astype(np.float64)
-    complete = redundant_checks or not is_memory(steps)
-    state: CompileState
-    if morphing:
-        from bbforge.compiler.lowering.morphing_state import MorphingState
-
-        state = MorphingState(morphing, places, spare, complete)
-    else:
-        state = CompileState(blocks, places, spare, complete)
-    queue = _queue_for(state, protected)
-    for block in modules[1:] + patch * needs_patch[0]:
-        state.activate(block)
-    data = np.concatenate([block.data for block in state.live])
+    places = np.vstack([coordinates, np.column_stack([np.arange(spare), np.full(spare, -2)])])
+    state = CompileState(memories, places.astype(np.float64), spare, redundant_checks or not is_memory(steps))
+    has_cycles = any(isinstance(step, Cycles | MergedStep) and step != Cycles(0) for step in steps)
+    queue, patch = _queue_for(state, protected and has_cycles), [state.patch] if state.patch else []
+    if needs_patch[0]:
+        state.activate(*patch)
+    data = np.concatenate([state.end_code(memory).block.data for memory in state.live])
     if ancillas:
         from bbforge.compiler.surgery.steps import Surgery
 
@@ -119,7 +107,7 @@ def assemble(
             queue.flush()
         match step:
             case Prepare(basis):
-                prepared = [state.memory, *modules[1:], *patch * needs_patch[number]]
+                prepared = state.modules + (patch if needs_patch[number] else [])
                 if basis == "XZ":
                     entangle(state, prepared, references)
                 else:
@@ -132,7 +120,7 @@ def assemble(
                 state.read(list(state.live), _pauli(basis), str(step))
             case PreparePatch(pauli):
                 state.prepare(patch, pauli, str(step))
-            case Store() | MeasurePatch() if len(state.live) < 2:
+            case Store() | MeasurePatch() if state.patch not in state.live:
                 raise InputError(
                     f"In step {number + 1} of the program, '{step}', the patch is empty. "
                     "Put 'prepare-patch Z' or 'load' before it."
@@ -170,20 +158,22 @@ def assemble(
             f"measured bits. To go on with gates of your own, use {option('gates', 'paper')}."
         )
     merges = surgery.runs if ancillas else ()
-    return Assembly(circuit, gates, tuple(dict.fromkeys(notes)), merges, state.joins.added)
+    return Assembly(
+        circuit, gates, tuple(dict.fromkeys(notes)), merges, queue.walking_cycles, state.joins.added
+    )
 
 
 def _queue_for(state: CompileState, protected: bool) -> GateQueue:
-    if not isinstance(state.memory, DamagedBlock):
+    if state.memory.puncture is None:
         return GateQueue(state, protected)
     from bbforge.compiler.lowering.erasing_queue import ErasingQueue
 
-    return ErasingQueue(state, state.memory)
+    return ErasingQueue(state)
 
 
 def _correct(state: CompileState, step: Correct) -> None:
     """A Pauli in the frame, in a program that has no ancilla system to move the data."""
-    memory, operator = state.memory, PauliString()
+    memory, operator = state.memory.block, PauliString()
     if step.operator.qubits >> memory.k:
         raise InputError(
             f"'{step}' names a logical qubit that this damaged chip lacks. It keeps {memory.k}, numbered "

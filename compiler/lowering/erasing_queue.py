@@ -12,12 +12,12 @@ from operator import xor
 import numpy as np
 
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
-from bbforge.compiler.automorphisms.erasing import erasing_gate
+from bbforge.compiler.automorphisms.gates import erasing_gate
 from bbforge.compiler.automorphisms.moves import move_moments
-from bbforge.compiler.blocks import Block, DamagedBlock
 from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.lowering.logical_tracker import EVEN, Parity
 from bbforge.compiler.lowering.state import CompileState
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import Dual, Shift
 from bbforge.support import gf2
 from bbforge.support.errors import InputError
@@ -39,14 +39,17 @@ class _Known:
 
 
 class ErasingQueue(GateQueue):
-    def __init__(self, state: CompileState, memory: DamagedBlock) -> None:
+    def __init__(self, state: CompileState) -> None:
         super().__init__(state)
-        self._block, code = memory, memory.whole
-        self._operators = [0] * code.n + [v for p in PAULIS for v in gf2.pack_rows(code.supports(p))]
+        self._memory = state.memory
+        self._operators = [0] * self._code.n + [
+            v for p in PAULIS for v in gf2.pack_padded(self._code.supports(p))
+        ]
 
-    def apply(self, step: Shift | Dual, module: Block) -> None:
-        state, block, checks = self.state, self._block, self.state.builder.checks
-        found = erasing_gate(block.whole, step, block.data, block.couplers)
+    def apply(self, step: Shift | Dual, module: Memory) -> None:
+        state, block, checks = self.state, module.block, self.state.builder.checks
+        assert module.group and module.couplers is not None
+        found = erasing_gate(module.group, step, block.data, module.couplers)
         gate, erased = found.gate, gf2.pack(found.erased)
         self.gates[step] = gate
         known = {pauli: self._known(pauli) for pauli in PAULIS}
@@ -54,20 +57,20 @@ class ErasingQueue(GateQueue):
 
         hadamards = block.data if gate.hadamard else block.data[:0]
         state.builder.add_moves(move_moments(found.moves, hadamards, gate.name))
-        destination = np.append(gate.destination, np.arange(block.whole.n, len(state.check_at)))
+        destination = np.append(gate.destination, np.arange(self._code.n, len(state.check_at)))
         state.tracker.move(destination, gf2.pack(hadamards))
 
-        checks.forget(np.hstack([state.checks(block, pauli) for pauli in PAULIS]))
+        checks.forget(np.hstack([state.checks(module, pauli) for pauli in PAULIS]))
         for pauli in PAULIS:
             ids = state.check_at[gate.check_destination(pauli)]
-            qubits = block.whole.block(pauli)
-            for product, bits in self._surviving(gf2.pack(qubits[ids >= 0]), erased, known[pauli]):
+            qubits = module.whole.check_qubits[pauli]
+            is_measured = np.isin(ids, state.checks(module, gate.becomes(pauli)))
+            for product, bits in self._surviving(gf2.pack(qubits[is_measured]), erased, known[pauli]):
                 checks.expect(ids[gf2.support(product) - qubits[0]], bits)
 
     def _known(self, pauli: Pauli) -> _Known:
-        ids, qubits = self.state.checks(self._block, pauli), self._block.check_qubits[pauli]
-        products = self.state.builder.checks.known(ids)
-        checks = [gf2.pack(qubits[members - ids[0]]) for members, _ in products]
+        products = self.state.builder.checks.known(self.state.checks(self._memory, pauli))
+        checks = [gf2.pack(self._code.n + members) for members, _ in products]
         operators = [gf2.combine(self._operators, each) for each in checks]
         return _Known(checks, operators, [bits for _, bits in products])
 
@@ -78,7 +81,7 @@ class ErasingQueue(GateQueue):
         pauli, own = operator.pauli, known[operator.pauli]
         if not own.checks and known[OTHER[pauli]].checks:
             # All data were just prepared or read in the other basis, so this operator is random anyway.
-            operators = [self._operators[qubit] for qubit in self._block.whole.block(pauli).tolist()]
+            operators = [self._operators[qubit] for qubit in self._memory.whole.check_qubits[pauli].tolist()]
             own = _Known([], operators, [EVEN] * len(operators))
         span = gf2.Span()
         for at, each in enumerate(own.operators):

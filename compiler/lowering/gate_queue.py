@@ -5,18 +5,12 @@ from dataclasses import replace
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from bbforge.codes.bicycle import Code
 from bbforge.codes.pauli import PAULIS
-from bbforge.compiler.blocks import Block
-from bbforge.compiler.ir.circuit import Moment, Op
-from bbforge.compiler.ir.gates import RESET
 from bbforge.compiler.lowering.state import CompileState
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import Cycles, Dual, Shift
-from bbforge.compiler.syndrome.cycle import Cycle, cycle_of
-from bbforge.support.arrays import Ints
-from bbforge.support.errors import InputError
+from bbforge.compiler.syndrome.cycle import Cycle
 
 if TYPE_CHECKING:
     from bbforge.compiler.automorphisms.moves import LogicalGate
@@ -32,6 +26,7 @@ class GateQueue:
         self.state, self._protected = state, protected
         self.gates: dict[Shift | Dual, LogicalGate] = {}
         self.short_of_cycles: list[Shift] = []
+        self.walking_cycles = 0
         self._waiting: list[Cycles | Shift | Dual] = []
         self._walking_cycles: dict[object, Cycle] = {}
 
@@ -39,8 +34,8 @@ class GateQueue:
         """Hold the step until `flush`."""
         self._waiting.append(step)
 
-    def flush(self, module: Block | None = None) -> None:
-        """Run the steps that wait, on the memory or on another block of the same code.
+    def flush(self, module: Memory | None = None) -> None:
+        """Run the steps that wait, on the memory or on another module.
 
         Call it before anything else reads or changes the state.
         """
@@ -58,73 +53,56 @@ class GateQueue:
 
     def gate(self, step: Shift | Dual) -> "LogicalGate":
         """The gate of a step, which is then listed in `gates`."""
-        from bbforge.compiler.automorphisms.step_gates import paper_gate
+        from bbforge.compiler.automorphisms.gates import paper_gate
 
         if step not in self.gates:
-            gate = paper_gate(self._code_for([step]), step)
+            gate = paper_gate(self._code, step)
             if self._protected:
                 gate = replace(gate, method="flagged" if gate.hadamard else "walking")
             self.gates[step] = gate
         return self.gates[step]
 
-    def apply(self, step: Shift | Dual, module: Block) -> None:
+    def apply(self, step: Shift | Dual, module: Memory) -> None:
         """Do a gate that does not walk: the duality, or the paper's shift."""
         gate = self.gate(step)
-        number = module.data[0] + np.arange(2 * gate.code.n)
+        number, builder = module.whole.qubits, self.state.builder
         checks = {pauli: number[gate.check_destination(pauli)] for pauli in PAULIS}
         with self.state.joins.around("duality", [module] if gate.hadamard else []):
             if self._protected:
-                moments = self._flagged(module, [number[move] for move in gate.moves], gate.name)
-            else:
-                moments = tuple(moment.renumbered(number) for moment in gate.moments)
-            self.state.permute(module, moments, number[gate.destination], checks, gate.hadamard)
+                from bbforge.compiler.lowering.flagged_moves import add_flagged_moves
 
-    def _walk(self, steps: Sequence[Cycles | Shift], module: Block) -> None:
+                add_flagged_moves(self.state, module, [number[move] for move in gate.moves], gate.name)
+            else:
+                builder.add_moves(moment.renumbered(number) for moment in gate.moments)
+            self.state.permute(module, number[gate.destination], checks, gate.hadamard)
+
+    def _walk(self, steps: Sequence[Cycles | Shift], module: Memory) -> None:
         """Do the shifts within these standard cycles, and within more if `plan_walk` finds them too few."""
         from bbforge.compiler.automorphisms.shifts import walking_shift_gate
         from bbforge.compiler.automorphisms.walking_choice import walking_choice
         from bbforge.compiler.automorphisms.walking_cycle import walking_cycle
         from bbforge.compiler.automorphisms.walking_plan import plan_walk
 
-        state, code = self.state, self._code_for(steps)
-        others = [state.first_timetable(block) for block in state.live if block is not module]
+        state, code = self.state, self._code
+        others = [state.first_timetable(each) for each in state.live if each is not module]
         walk, done = plan_walk(code, steps), 0
         self.gates |= {step: walking_shift_gate(code, step.by, path) for step, path in walk.paths.items()}
         self.short_of_cycles += list(walk.paths) * (walk.added > 0)
         for earlier, before, after, shift in walk.walking_cycles():
             if (key := (before, after, module, *state.live)) not in self._walking_cycles:
-                self._walking_cycles[key] = walking_cycle(code, before, after, module, others, state.check_at)
+                self._walking_cycles[key] = walking_cycle(
+                    code, before, after, module.whole, others, state.check_at
+                )
             state.run_cycles(earlier - done)
             with state.joins.around("walk", [module]):
                 state.run([self._walking_cycles[key]], 1, str(shift))
             if note := walking_choice(code, before, after).note:
                 state.notes.append(note)
             done = earlier + 1
+            self.walking_cycles += 1
         state.run_cycles(walk.cycles - done)
 
-    def _flagged(self, block: Block, moves: Sequence[Ints], step: str) -> tuple[Moment, ...]:
-        """Flagged moves and H, to run next. The check qubits are reset unless a cycle has just ended."""
-        from bbforge.compiler.automorphisms.flagged_moves import MoveWriter
-
-        state, builder = self.state, self.state.builder
-        earlier = builder.latest_cycle.ops if builder.latest_cycle else []
-        if not earlier:
-            earlier = [Op.on(RESET[pauli], block.check_qubits[pauli]) for pauli in PAULIS]
-            builder.add_resets(Moment(tuple(earlier), step))
-        spared = np.concatenate([op.qubits for op in cycle_of(state.first_timetable(block)).resets])
-        empty = np.concatenate(list(block.check_qubits.values()))
-        flagged = MoveWriter(empty, earlier, builder.coordinates, step).write(moves, block.data, spared)
-        for each in flagged.byproducts:
-            bits = builder.num_bits + each.bits
-            builder.checks.flip(each.pauli, each.qubits, bits)
-            state.tracker.flip(each.pauli, each.qubits, bits[:, None])
-        return flagged.moments
-
-    def _code_for(self, steps: Sequence[Cycles | Shift | Dual]) -> Code:
-        if not isinstance(code := self.state.memory.code, Code):
-            step = next(step for step in steps if not isinstance(step, Cycles))
-            raise InputError(
-                f"'{step}' is a symmetry of a whole BB code, and moves states over all of its qubits and "
-                "couplers. This code lacks some. Leave the step out."
-            )
-        return code
+    @property
+    def _code(self) -> Code:
+        assert self.state.memory.group, "only a program for a BB code has shifts and dualities"
+        return self.state.memory.group

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal
 
-from bbforge.compiler.blocks import Block
+from bbforge.compiler.memory import Memory
 
 Operation = Literal["merge", "walk", "duality"]
 
@@ -19,7 +19,7 @@ _PARTED = ({"merge"}, {"merge", "walk"}, {"merge", "duality"}, {"walk", "duality
 
 
 class Joins:
-    """Remembers each block's last operation. `added` counts the cycles that were put in.
+    """Remembers each memory's last operation. `added` counts the cycles that were put in.
 
     `elapsed` tells how many cycles have run, and `run_cycles` runs plain ones.
     """
@@ -27,18 +27,18 @@ class Joins:
     def __init__(self, elapsed: Callable[[], int], run_cycles: Callable[[int], None]) -> None:
         self.added = 0
         self._elapsed, self._run_cycles = elapsed, run_cycles
-        self._ended: dict[tuple[Block, Operation], int] = {}
+        self._ended: dict[tuple[Memory, Operation], int] = {}
 
     @contextmanager
-    def around(self, operation: Operation, blocks: Sequence[Block]) -> Iterator[None]:
-        """Run `operation` on these blocks within this context, which first adds the cycles that it needs."""
+    def around(self, operation: Operation, memories: Sequence[Memory]) -> Iterator[None]:
+        """Run `operation` on these memories within this context, which first adds any cycles it needs."""
         since = [
             self._elapsed() - cycles
-            for (block, earlier), cycles in self._ended.items()
-            if block in blocks and {earlier, operation} in _PARTED
+            for (memory, earlier), cycles in self._ended.items()
+            if memory in memories and {earlier, operation} in _PARTED
         ]
         if (missing := JOIN_CYCLES - min(since, default=JOIN_CYCLES)) > 0:
             self._run_cycles(missing)
             self.added += missing
         yield
-        self._ended |= {(block, operation): self._elapsed() for block in blocks}
+        self._ended |= {(memory, operation): self._elapsed() for memory in memories}

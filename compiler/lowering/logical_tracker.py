@@ -47,15 +47,10 @@ class LogicalTracker:
     def define(self, qubits: Sequence[int], x: Iterable[Ints], z: Iterable[Ints]) -> None:
         """Start these logical qubits afresh on the given supports, in an unknown state."""
         self.discard(qubits)
-        self.relocate(qubits, x, z)
-        for qubit in qubits:
-            self._frame[qubit] = self._frame[qubit + self._size] = EVEN
-
-    def relocate(self, qubits: Sequence[int], x: Iterable[Ints], z: Iterable[Ints]) -> None:
-        """The operators of these logical qubits now lie on the given supports, with the same values."""
         for qubit, xs, zs in zip(qubits, x, z, strict=True):
             self._operators[qubit] = PauliString.of("X", gf2.pack(xs))
             self._operators[qubit + self._size] = PauliString.of("Z", gf2.pack(zs))
+            self._frame[qubit] = self._frame[qubit + self._size] = EVEN
 
     def discard(self, qubits: Iterable[int]) -> None:
         """Keep only what is known without these logical qubits."""

@@ -9,31 +9,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from bbforge.codes.pauli import PAULIS, Pauli, PauliString
-from bbforge.compiler.blocks import Block
 from bbforge.compiler.ir.circuit import Moment, Op
 from bbforge.compiler.ir.gates import FROM_Z, MEASURE_PRODUCT, TO_Z
 from bbforge.compiler.lowering.logical_tracker import Fixed, Parity
 from bbforge.compiler.lowering.state import CompileState
+from bbforge.compiler.memory import Memory
 from bbforge.support import gf2
 from bbforge.support.arrays import Ints
 
 
-def entangle(state: CompileState, blocks: Sequence[Block], references: Ints) -> None:
-    """Put each logical qubit of `blocks` into a Bell state with one of the `references`."""
-    tracker, first = state.tracker, state.num_logical_qubits
-    for block in blocks:
-        state.activate(block)
+def entangle(state: CompileState, memories: Sequence[Memory], references: Ints) -> None:
+    """Put each logical qubit of `memories` into a Bell state with one of the `references`."""
+    tracker, first, ends = state.tracker, state.num_logical_qubits, list(map(state.end_code, memories))
+    for memory in memories:
+        state.activate(memory)
     tracker.define(range(first, first + len(references)), references[:, None], references[:, None])
     tracker.fixed = [
-        Fixed(block.operator_name(pauli, index), PauliString.of(pauli, 1 << qubit | 1 << first + qubit))
+        Fixed(
+            memory.block.operator_name(pauli, index), PauliString.of(pauli, 1 << qubit | 1 << first + qubit)
+        )
         for pauli in PAULIS
-        for block in blocks
-        for index, qubit in enumerate(state.logical_qubits(block))
+        for memory in memories
+        for index, qubit in enumerate(state.logical_qubits(memory))
     ]
-    reset = Op.on("R", np.concatenate([*(block.data for block in blocks), references]))
-    for block in blocks if state.complete else ():
-        state.builder.checks.assume(state.checks(block, "Z"))
-    state.expect_redundancy()
+    reset = Op.on("R", np.concatenate([*(end.block.data for end in ends), references]))
+    for end in ends if state.complete else ():
+        state.builder.checks.assume(end.checks["Z"])
+        state.expect_redundancy(end.block, end.checks)
     outcomes = _read(state, [reset], "prepare XZ")
     if state.complete:  # the reset has fixed each pair's ZZ too
         zz = np.array([sorted(bits) for bits in outcomes[len(outcomes) // 2 :]])
@@ -61,16 +63,14 @@ def read_out(state: CompileState, references: Ints) -> None:
 def _read(state: CompileState, before: Sequence[Op], step: str) -> list[Parity]:
     """One noiseless moment: `before`, then all checks, then the fixed products, whose bits it returns."""
     checks: list[tuple[Pauli, Ints, Op]] = []
-    for block in state.live:
+    for end in map(state.end_code, state.live):
         for pauli in PAULIS:
-            rows = -np.sort(-block.supports[pauli], axis=1)
+            rows = -np.sort(-end.block.supports[pauli], axis=1)
             weights = (rows >= 0).sum(axis=1)
             for weight in sorted(set(weights.tolist())):
                 op = Op(MEASURE_PRODUCT[pauli], rows[weights == weight, :weight])
-                checks.append((pauli, state.checks(block, pauli)[weights == weight], op))
-    products = [
-        op for known in state.tracker.fixed for op in _product_ops(state.tracker.operator(known.product))
-    ]
+                checks.append((pauli, end.checks[pauli][weights == weight], op))
+    products = [op for known in state.tracker.fixed for op in _product_ops(state.physical(known.product))]
     ops = [*before, *(op for *_, op in checks), *products]
     bits = state.builder.add(Moment(tuple(op for op in ops if len(op)), step, noiseless=True))
     for pauli, ids, _ in checks:

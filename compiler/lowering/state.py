@@ -1,12 +1,12 @@
-"""The state of a program while it is compiled: the circuit so far, the live blocks and the two trackers."""
+"""The state of a program while it is compiled: the circuit so far, the live memories and the two trackers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import lcm
 
 import numpy as np
 
-from bbforge.codes.bicycle import Code
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
 from bbforge.compiler.blocks import Block
 from bbforge.compiler.ir.circuit import Moment, Op
@@ -14,84 +14,104 @@ from bbforge.compiler.ir.gates import MEASURE, RESET
 from bbforge.compiler.lowering.builder import CircuitBuilder
 from bbforge.compiler.lowering.joins import Joins
 from bbforge.compiler.lowering.logical_tracker import ODD, Fixed, LogicalTracker, Parity
+from bbforge.compiler.memory import EndCode, Memory
 from bbforge.compiler.syndrome.cycle import Cycle, Permutation, cycle_of
 from bbforge.compiler.syndrome.gauge import in_gauge_order, plan_gauge
-from bbforge.compiler.syndrome.timetable import CHECK, Timetable, advanced, together
+from bbforge.compiler.syndrome.timetable import CHECK, Timetable, advanced, restricted, together
 from bbforge.support import gf2
 from bbforge.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class _Entry:
-    """A block's check ids, its logical qubits in the tracker, and the timetables of its cycles in turn."""
+    """A memory's first check id, its logical qubits in the tracker, and the timetables of its cycles."""
 
-    checks: Mapping[Pauli, Ints]
+    first_check: int
     logical_qubits: range
     timetables: Sequence[Timetable]
 
 
 class CompileState:
-    """`timetables` has each block, the memory first, with the timetables that its cycles take in turn.
+    """The first of the `memories` holds the user's code. The others are further modules, and any patch.
 
-    The logical tracker holds the blocks' logical qubits in that order, and then `spare` others.
+    The logical tracker holds their logical qubits in that order, and then `spare` others.
     `check_at[q]` is the id of the check that qubit q measures in a standard cycle, or -1. If `complete`,
     every fixed parity gets a detector, the products of redundant checks among them.
     """
 
-    def __init__(
-        self, timetables: Mapping[Block, Sequence[Timetable]], coordinates: Floats, spare: int, complete: bool
-    ) -> None:
+    def __init__(self, memories: Sequence[Memory], coordinates: Floats, spare: int, complete: bool) -> None:
         self.complete = complete
-        self.memory = next(iter(timetables))
-        self.live: list[Block] = []
+        self.memory = memories[0]
+        self.modules = [each for each in memories if each.whole.first_logical is not None]
+        self.patch = next((each for each in memories if each not in self.modules), None)
+        self.live: list[Memory] = []
         self.builder = CircuitBuilder(coordinates)
         self.num_logical_qubits = 0
         self.notes: list[str] = []
         self.check_at = np.full(len(coordinates), -1)
-        self._entries = {block: self._declare(block, own) for block, own in timetables.items()}
+        self._entries = {memory: self._declare(memory) for memory in memories}
         self.tracker = LogicalTracker(self.num_logical_qubits + spare)
-        self._cycles: dict[object, list[Cycle]] = {}
-        self._turn = 0
+        self._cycles: dict[object, Sequence[Cycle]] = {}
         self.joins = Joins(lambda: self.builder.num_cycles, self.run_cycles)
-        self.activate(self.memory)
+        for module in self.modules:
+            self.activate(module)
 
-    def checks(self, block: Block, pauli: Pauli) -> Ints:
-        """The ids of the block's checks of this type."""
-        return self._entries[block].checks[pauli]
+    def checks(self, memory: Memory, pauli: Pauli) -> Ints:
+        """The ids of the checks of this type that the memory measures."""
+        return self._entries[memory].first_check + memory.checks[pauli]
 
-    def logical_qubits(self, block: Block) -> range:
-        return self._entries[block].logical_qubits
+    def end_code(self, memory: Memory) -> EndCode:
+        """The memory as it now lies, with the ids that its checks have here."""
+        end, first = memory.end_code(self.builder.num_cycles), self._entries[memory].first_check
+        return replace(end, checks={pauli: first + end.checks[pauli] for pauli in PAULIS})
 
-    def first_timetable(self, block: Block) -> Timetable:
-        """The first of those that the block's cycles take in turn."""
-        return self._entries[block].timetables[0]
+    def physical(self, product: PauliString) -> PauliString:
+        """The operator on the qubits that a product of the tracker now is."""
+        return self.end_code(self.memory).operator(self.tracker.operator(product))
+
+    def logical_qubits(self, memory: Memory) -> range:
+        return self._entries[memory].logical_qubits
+
+    def first_timetable(self, memory: Memory) -> Timetable:
+        """The first of those that the memory's cycles take in turn."""
+        return self._entries[memory].timetables[0]
 
     def declare_checks(self, qubits: Ints) -> Ints:
         """Give an id to the check that each of these qubits measures."""
         self.check_at[qubits] = ids = self.builder.checks.declare(self.builder.coordinates[qubits])
         return ids
 
-    def activate(self, block: Block) -> None:
-        """Count the block as live, in an unknown state."""
-        if block not in self.live:
-            self.live.append(block)
-        self.tracker.define(self.logical_qubits(block), block.logicals["X"], block.logicals["Z"])
-        for pauli in PAULIS:
-            self.builder.checks.forget(self.checks(block, pauli))
+    @cached_property
+    def flag_ids(self) -> Ints:
+        """For each qubit, the id of the eigenvalue that it holds while it is empty."""
+        return self.builder.checks.declare(self.builder.coordinates)
 
-    def prepare(self, blocks: Sequence[Block], pauli: Pauli, step: str) -> None:
-        self.builder.add(Moment(tuple(Op.on(RESET[pauli], block.data) for block in blocks), step))
-        for block in blocks:
-            self.activate(block)
-            self.builder.checks.assume(self.checks(block, pauli))
+    def activate(self, memory: Memory) -> None:
+        """Count the memory as live, in an unknown state."""
+        if memory not in self.live:
+            self.live.append(memory)
+        self.tracker.define(self.logical_qubits(memory), *(memory.block.logicals[pauli] for pauli in PAULIS))
+        for pauli in PAULIS:
+            self.builder.checks.forget(self.checks(memory, pauli))
+
+    def prepare(self, memories: Sequence[Memory], pauli: Pauli, step: str) -> None:
+        ends = list(map(self.end_code, memories))
+        self.builder.add(Moment(tuple(Op.on(RESET[pauli], end.block.data) for end in ends), step))
+        for memory, end in zip(memories, ends, strict=True):
+            self.activate(memory)
+            self.builder.checks.assume(end.checks[pauli])
             self.tracker.fixed += [
-                Fixed(block.operator_name(pauli, index), PauliString.of(pauli, 1 << qubit))
-                for index, qubit in enumerate(self.logical_qubits(block))
+                Fixed(memory.block.operator_name(pauli, index), PauliString.of(pauli, 1 << qubit))
+                for index, qubit in enumerate(self.logical_qubits(memory))
             ]
 
-    def measure(self, blocks: Sequence[Block], pauli: Pauli, step: str) -> dict[str, Parity]:
-        """Measure all data of these blocks, which empties a patch. Returns their outcomes."""
-        tracker = self.tracker
+    def measure(self, memories: Sequence[Memory], pauli: Pauli, step: str) -> dict[str, Parity]:
+        """Measure all data of these memories, which empties a patch. Returns their outcomes."""
+        tracker, blocks, ends = (
+            self.tracker,
+            [each.block for each in memories],
+            list(map(self.end_code, memories)),
+        )
         readout = [
             (block.operator_name(pauli, index), tracker.product_of(PauliString.of(pauli, gf2.pack(support))))
             for block in blocks
@@ -99,15 +119,15 @@ class CompileState:
         ]
         if gates := self.make_even(tracker.fixed_among([product for _, product in readout])):
             self.builder.add(Moment(gates, step))
-        data = np.concatenate([block.data for block in blocks])
+        data = np.concatenate([end.block.data for end in ends])
         bit_of = np.full(len(self.check_at) + 1, -1)  # the last entry keeps padding as padding
         bit_of[data] = self.builder.add(Moment((Op.on(MEASURE[pauli], data),), step))
-        for block in blocks:
-            self.builder.compare(pauli, self.checks(block, pauli), bit_of[block.supports[pauli]])
-            self.builder.checks.forget(self.checks(block, OTHER[pauli]))
+        for end in ends:
+            self.builder.compare(pauli, end.checks[pauli], bit_of[end.block.supports[pauli]])
+            self.builder.checks.forget(end.checks[OTHER[pauli]])
 
         def outcome(product: PauliString) -> Parity:
-            return tracker.owed(product) ^ set(bit_of[gf2.support(tracker.operator(product).qubits)].tolist())
+            return tracker.owed(product) ^ set(bit_of[gf2.support(self.physical(product).qubits)].tolist())
 
         # Going through what is fixed first makes each observable the parity that was prepared.
         readable, seen = gf2.Span(tracker.vector(product) for _, product in readout), gf2.Span()
@@ -120,15 +140,14 @@ class CompileState:
             if seen.add(tracker.vector(product)) is None:
                 self.learn(name, product, outcome(product))
         outcomes = {name: outcome(product) for name, product in readout}
-        for block in blocks:
-            if block.first_logical is None:
-                self.live.remove(block)
-                tracker.discard(self.logical_qubits(block))
+        if self.patch and self.patch in memories:
+            self.live.remove(self.patch)
+            tracker.discard(self.logical_qubits(self.patch))
         return outcomes
 
-    def read(self, blocks: Sequence[Block], pauli: Pauli, step: str) -> None:
-        """Measure these blocks as a step of the program, whose outcomes the user gets."""
-        for operator, bits in self.measure(blocks, pauli, step).items():
+    def read(self, memories: Sequence[Memory], pauli: Pauli, step: str) -> None:
+        """Measure these memories as a step of the program, whose outcomes the user gets."""
+        for operator, bits in self.measure(memories, pauli, step).items():
             self.builder.record(step, operator, bits)
 
     def learn(self, name: str, product: PauliString, outcome: Parity) -> None:
@@ -144,27 +163,28 @@ class CompileState:
         flip = self.tracker.evening_flip(products)
         if flip.qubits:
             self.tracker.deform(lambda operator: ODD if operator.anticommutes(flip) else frozenset())
+        flip = self.end_code(self.memory).operator(flip)
         parts = {"X": flip.x & ~flip.z, "Y": flip.x & flip.z, "Z": flip.z & ~flip.x}
         return tuple(Op.on(gate, gf2.support(qubits)) for gate, qubits in parts.items() if qubits)
 
     def run_cycles(
         self, count: int, step: str = "cycles", cycle_for: Callable[[Timetable], Cycle] | None = None
     ) -> None:
-        """Standard cycles of the live blocks. `cycle_for` may add the gates of an ancilla system."""
+        """Plain cycles of the live memories. `cycle_for` may add the gates of an ancilla system."""
         key = (cycle_for, *self.live)
         if key not in self._cycles:
-            each = [self._entries[block].timetables for block in self.live]
+            each = [self._entries[memory].timetables for memory in self.live]
             turns = range(lcm(*map(len, each)))
             timetables = [together(own[turn % len(own)] for own in each) for turn in turns]
-            self._cycles[key] = list(map(cycle_for or self._cycle_of, timetables))
-        turn = self._turn % len(self._cycles[key])
-        self.run(self._cycles[key][turn:] + self._cycles[key][:turn], count, step)
+            self._cycles[key] = self.memory.cycles or list(map(cycle_for or self._cycle_of, timetables))
+        cycles = self._cycles[key]
+        turn = self.builder.num_cycles % len(cycles)
+        self.run([*cycles[turn:], *cycles[:turn]], count, step)
 
     def run(self, cycles: Sequence[Cycle], count: int, step: str) -> None:
         """Run `count` cycles of any kind, taking `cycles` in turn."""
-        self._turn += count
-        if count:
-            self.expect_redundancy()
+        for memory in self.live if count else ():
+            self.expect_redundancy(memory.block, {pauli: self.checks(memory, pauli) for pauli in PAULIS})
         if not any(cycle.permutation for cycle in cycles):
             self._add_cycles(cycles, count, step)
             return
@@ -173,29 +193,26 @@ class CompileState:
             if cycle.permutation:
                 self._follow(cycle.permutation)
 
-    def expect_redundancy(self) -> None:
+    def expect_redundancy(self, block: Block, ids: Mapping[Pauli, Ints]) -> None:
         """Random checks still have the products that are the identity. Call before they are measured.
 
         One detector for each is enough: in later cycles it follows from those of the single checks.
         """
-        for block in self.live if self.complete else ():
-            for pauli in PAULIS:
-                if self.builder.checks.are_random(ids := self.checks(block, pauli)):
-                    for members in block.redundant[pauli]:
-                        self.builder.checks.expect(ids[members], ())
+        for pauli in PAULIS if self.complete else ():
+            if self.builder.checks.are_random(ids[pauli]):
+                for members in block.redundant[pauli]:
+                    self.builder.checks.expect(ids[pauli][members], ())
 
-    def permute(
-        self,
-        block: Block,
-        moments: Sequence[Moment],
-        data: Ints,
-        check_qubits: Mapping[Pauli, Ints],
-        hadamard: bool,
-    ) -> None:
-        """Run `moments`, which take the block's data to `data`, and so its checks to these check qubits."""
-        self.builder.add_moves(moments)
-        checks = [np.column_stack([self.checks(block, p), self.check_at[check_qubits[p]]]) for p in PAULIS]
-        self._follow(Permutation(np.column_stack([block.data, data]), np.vstack(checks), hadamard))
+    def flip(self, pauli: Pauli, qubits: Ints, bits: Ints) -> None:
+        """Each of the data qubits has met `pauli` if its entry of `bits` is 1."""
+        if len(qubits):
+            self.builder.checks.flip(pauli, qubits[:, None], bits)
+            self.tracker.flip(pauli, qubits[:, None], bits[:, None])
+
+    def permute(self, memory: Memory, data: Ints, check_qubits: Mapping[Pauli, Ints], hadamard: bool) -> None:
+        """Gates have taken the memory's data to `data`, and so its checks to these check qubits."""
+        checks = [np.column_stack([self.checks(memory, p), self.check_at[check_qubits[p]]]) for p in PAULIS]
+        self._follow(Permutation(np.column_stack([memory.whole.data, data]), np.vstack(checks), hadamard))
 
     def _add_cycles(self, cycles: Sequence[Cycle], count: int, step: str) -> None:
         first = self.builder.num_bits
@@ -217,18 +234,22 @@ class CompileState:
         destination[permutation.data[:, 0]] = permutation.data[:, 1]
         self.tracker.move(destination, gf2.pack(permutation.data[:, 1]) if permutation.hadamard else 0)
 
-    def _declare(self, block: Block, timetables: Sequence[Timetable]) -> _Entry:
-        code, first = block.code, len(self.builder.checks.coordinates)
-        ids = {pauli: self.declare_checks(block.check_qubits[pauli]) for pauli in PAULIS}
+    def _declare(self, memory: Memory) -> _Entry:
+        whole, code, checks = memory.whole, memory.block.code, self.builder.checks
+        first, timetables = len(checks.coordinates), memory.timetables
         for pauli in PAULIS:
-            self.builder.checks.declare_supports(pauli, ids[pauli], block.supports[pauli])
-        if not isinstance(code, Code):
-            plan = plan_gauge(timetables, code)
-            pairs = np.column_stack(
-                [ids[pauli][code.anticommuting[:, at]] for at, pauli in enumerate(PAULIS)]
+            checks.declare_supports(
+                pauli, self.declare_checks(whole.check_qubits[pauli]), whole.supports[pauli]
             )
-            self.builder.checks.declare_gauge(pairs, [first + members for members in plan.products])
+        if memory.puncture:
+            timetables = [restricted(each, memory.block.qubits) for each in timetables]
+        if len(code.anticommuting):
+            plan = plan_gauge(timetables, code, memory.checks)
+            pairs = np.column_stack(
+                [memory.checks[p][code.anticommuting[:, at]] for at, p in enumerate(PAULIS)]
+            )
+            checks.declare_gauge(first + pairs, [first + members for members in plan.products])
             timetables = plan.timetables
-        self.num_logical_qubits += block.k
-        qubits = range(self.num_logical_qubits - block.k, self.num_logical_qubits)
-        return _Entry(ids, qubits, [advanced(turn, CHECK, first) for turn in timetables])
+        self.num_logical_qubits += memory.block.k
+        qubits = range(self.num_logical_qubits - memory.block.k, self.num_logical_qubits)
+        return _Entry(first, qubits, [advanced(turn, CHECK, first) for turn in timetables])

@@ -14,9 +14,8 @@ from bbforge.compiler.program.steps import (
     Program,
     Step,
 )
-from bbforge.compiler.program.text import load_program, parse_basis
+from bbforge.compiler.program.text import load_program
 from bbforge.support.errors import InputError
-from bbforge.support.limits import MAX_CYCLES, whole_number
 
 _AFTER_DUAL = {"X": "Z", "Z": "X", "XZ": "XZ"}
 
@@ -46,8 +45,6 @@ def plan_experiment(
     """
     program, basis, rounds = options.program, options.basis, options.rounds
     steps = (Prepare(), Cycles(), Measure()) if program is None else load_program(code, program, modules)
-    basis = None if basis is None else parse_basis(basis)
-    rounds = None if rounds is None else whole_number("rounds", rounds, 1, MAX_CYCLES)
     if basis and not any(isinstance(step, Prepare | Measure) for step in steps):
         steps = (Prepare(), *steps, Measure())
 

@@ -155,6 +155,10 @@ def format_program(program: Program) -> str:
     return "; ".join(map(str, program))
 
 
+def needs_ancillas(steps: Program) -> bool:
+    return any(isinstance(step, MeasureLogical | PatchStep) for step in steps)
+
+
 def is_memory(steps: Program) -> bool:
     """Whether no step is a logical operation."""
     return all(isinstance(step, Prepare | Cycles | Measure | Correct) for step in steps)

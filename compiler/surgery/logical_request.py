@@ -7,9 +7,8 @@ from bbforge.compiler.options import AncillaOptions, ExperimentOptions
 from bbforge.compiler.program.logical_circuit import program_of
 from bbforge.compiler.program.logical_readers import load_logical_circuit
 from bbforge.compiler.program.steps import format_program
-from bbforge.compiler.program.text import parse_basis
 from bbforge.compiler.surgery.plan import construction, plan_ancillas
-from bbforge.compiler.surgery.units.search import NoUnit
+from bbforge.compiler.surgery.units.design import NoUnit
 from bbforge.support.errors import InputError
 from bbforge.support.spelling import option
 
@@ -26,7 +25,7 @@ class LogicalRequest:
 
 def logical_request(code: Code, experiment: ExperimentOptions, ancillas: AncillaOptions) -> LogicalRequest:
     """By default the code gets units, and as many modules as the circuit needs beside their pivots."""
-    if experiment.program is not None or parse_basis(experiment.basis or "Z") != "Z":
+    if experiment.program is not None or experiment.basis not in (None, "Z"):
         raise InputError(
             f"A logical circuit is a whole program, whose qubits start in |0>. Leave {option('program')} and "
             f"{option('basis')} out."

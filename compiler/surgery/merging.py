@@ -7,18 +7,18 @@ from functools import cache
 import numpy as np
 
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
-from bbforge.compiler.blocks import Block
 from bbforge.compiler.ir.circuit import Moment, Op
 from bbforge.compiler.ir.gates import MEASURE, RESET
 from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.lowering.logical_tracker import ODD, Parity
-from bbforge.compiler.surgery.merged.cycle import merged_blocks, merged_cycle, timetable_within
+from bbforge.compiler.memory import Memory
+from bbforge.compiler.surgery.merged.cycle import merged_cycle
 from bbforge.compiler.surgery.merged.schedule_choice import MergedSchedule, merged_schedule
 from bbforge.compiler.surgery.plan import AncillaPlan
 from bbforge.compiler.surgery.system import Merge
 from bbforge.compiler.surgery.transport import Transport
 from bbforge.compiler.syndrome.cycle import Cycle
-from bbforge.compiler.syndrome.timetable import Timetable
+from bbforge.compiler.syndrome.timetable import Timetable, restricted
 from bbforge.support import gf2
 from bbforge.support.arrays import Ints, padded, without_pairs
 
@@ -51,9 +51,7 @@ class Merging:
     def __init__(self, queue: GateQueue, plan: AncillaPlan) -> None:
         state = queue.state
         self.runs: list[MergeRun] = []
-        self.transports = [
-            Transport(queue, plan.code, block) for block in (state.memory, *plan.other_modules)
-        ]
+        self.transports = [Transport(queue, plan.code, module) for module in state.modules]
         self._state, self._k = state, plan.code.k
         for system in plan.systems:
             state.declare_checks(system.qubits[[ancilla.role != "data" for ancilla in system.ancillas]])
@@ -81,7 +79,7 @@ class Merging:
 
         If the program has fixed it, that makes an observable with this `name`.
         """
-        with self._state.joins.around("merge", merged_blocks(merge, self._state.live)):
+        with self._state.joins.around("merge", self._memories(merge)):
             product, outcome = self._merged(merge, rounds, name)
         self.runs.append(MergeRun(merge, rounds, tuple(self._schedules[merge])))
         return outcome if logical is None or self.product(logical) == product else outcome ^ ODD
@@ -110,10 +108,15 @@ class Merging:
         tracker.deform(lambda operator: frozenset(bit_of[gf2.support(merge.byproduct(operator))].tolist()))
         return product, outcome
 
+    def _memories(self, merge: Merge) -> list[Memory]:
+        return [memory for memory in self._state.live if merge.measures(memory.whole)]
+
     def _cycle_maker(self, merge: Merge) -> Callable[[Timetable], Cycle]:
         def cycle_for(own: Timetable) -> Cycle:
-            blocks = merged_blocks(merge, self._state.live)
-            schedule = merged_schedule(merge, blocks, timetable_within(own, blocks))
+            blocks = [memory.whole for memory in self._memories(merge)]
+            schedule = merged_schedule(
+                merge, blocks, restricted(own, np.concatenate([block.qubits for block in blocks]))
+            )
             self._schedules.setdefault(merge, []).append(schedule)
             return merged_cycle(merge, schedule.times, own, self._state.check_at)
 
@@ -140,10 +143,10 @@ class Merging:
         """Checks of the live blocks whose product is `stabilizer`."""
         return gf2.support(stabilizer and self._spans(pauli, tuple(self._state.live)).reduce(stabilizer)[1])
 
-    def _span(self, pauli: Pauli, blocks: Sequence[Block]) -> gf2.Span:
+    def _span(self, pauli: Pauli, memories: Sequence[Memory]) -> gf2.Span:
         span = gf2.Span()
-        for block in blocks:
-            ids = self._state.checks(block, pauli).tolist()
-            for check, vector in zip(ids, gf2.pack_padded(block.supports[pauli]), strict=True):
+        for memory in memories:
+            ids = self._state.checks(memory, pauli).tolist()
+            for check, vector in zip(ids, gf2.pack_padded(memory.block.supports[pauli]), strict=True):
                 span.add(vector, 1 << check)
         return span

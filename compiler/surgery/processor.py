@@ -12,7 +12,7 @@ from bbforge.compiler.surgery.constructions.further_edges import Use, with_furth
 from bbforge.compiler.surgery.constructions.gauging_graph import GaugingGraph
 from bbforge.compiler.surgery.reach import Route, reachable
 from bbforge.compiler.surgery.system import AncillaSystem
-from bbforge.compiler.surgery.units.search import design_unit
+from bbforge.compiler.surgery.units.design import design_unit
 from bbforge.compiler.surgery.units.unit import Unit, UnitDesign
 
 _Vertex = tuple[int, int, int]

@@ -11,8 +11,8 @@ from bbforge.codes.group import Monomial
 from bbforge.codes.homology import shifted
 from bbforge.codes.pauli import PauliString
 from bbforge.compiler.automorphisms.duality import dual_destination
+from bbforge.compiler.automorphisms.gates import paper_gate
 from bbforge.compiler.automorphisms.shifts import hop_counts
-from bbforge.compiler.automorphisms.step_gates import paper_gate
 from bbforge.compiler.program.steps import Dual, Shift
 from bbforge.compiler.surgery.system import Merge
 

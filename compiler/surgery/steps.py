@@ -6,6 +6,7 @@ from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
 from bbforge.compiler.automorphisms.moves import move_moments
 from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.lowering.logical_tracker import ODD, Parity
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import (
     Correct,
     Cycles,
@@ -21,7 +22,6 @@ from bbforge.compiler.program.steps import (
     Teleport,
 )
 from bbforge.compiler.surgery.merging import MergeRun, Merging
-from bbforge.compiler.surgery.patch import Patch
 from bbforge.compiler.surgery.plan import AncillaPlan
 from bbforge.support import gf2
 
@@ -55,7 +55,7 @@ class Surgery:
     def settle(self, stay: bool = False) -> None:
         """Take the data of every module home, unless they may `stay`."""
         self._transport.settle(stay)
-        for transport, module in zip(self._merging.transports[1:], self._plan.other_modules, strict=True):
+        for transport, module in zip(self._merging.transports[1:], self._state.modules[1:], strict=True):
             self._queue.flush()
             transport.settle(stay)
             self._queue.flush(module)
@@ -96,7 +96,7 @@ class Surgery:
         A slot that reaches the bridge only through the duality has its X and Z exchanged on the way. The
         patch's own Hadamard makes up for that.
         """
-        state, patch = self._state, self._plan.patch
+        state, patch = self._state, self._state.patch
         assert patch is not None
         operator, route, joint = self._plan.joint_route(step.slot)
         other = PauliString.of(OTHER[operator.pauli], operator.qubits)
@@ -104,29 +104,30 @@ class Surgery:
         if isinstance(step, Store):
             self._prepare(step, other)
             if route.automorphism.dual:
-                self._hadamard(patch, step.title)
+                self._hadamard(step.title)
             self._transport.go(route.automorphism, step.title)
             self._merging.correct(other, self._merging.measure(joint, step.rounds or 1, name))
-            self._merging.correct(operator, *state.measure([patch.block], "Z", step.title).values())
+            self._merging.correct(operator, *state.measure([patch], "Z", step.title).values())
         else:
-            if patch.block in state.live:
+            if patch in state.live:
                 state.notes.append(f"'{step.title}' finds a qubit in the patch, and that one is lost.")
             self._transport.go(route.automorphism, step.title)
-            state.prepare([patch.block], "Z", step.title)
+            state.prepare([patch], "Z", step.title)
             self._correct_patch(patch, "Z", self._merging.measure(joint, step.rounds or 1, name))
             self._correct_patch(patch, "X", outcome := self._measure(step, other))
             self._merging.correct(operator, outcome)  # leaves the slot in a definite state
             if route.automorphism.dual:
-                self._hadamard(patch, step.title)
+                self._hadamard(step.title)
 
-    def _correct_patch(self, patch: Patch, pauli: Pauli, condition: Parity) -> None:
+    def _correct_patch(self, patch: Memory, pauli: Pauli, condition: Parity) -> None:
         tracker = self._state.tracker
         tracker.correct(
             tracker.product_of(PauliString.of(pauli, gf2.pack(patch.block.logicals[pauli][0]))), condition
         )
 
-    def _hadamard(self, patch: Patch, step: str) -> None:
-        block = patch.block
-        moments = move_moments(patch.quarter_turn, block.data, step)
-        checks = {pauli: patch.turned(block.check_qubits[pauli]) for pauli in PAULIS}
-        self._state.permute(block, moments, patch.turned(block.data), checks, hadamard=True)
+    def _hadamard(self, step: str) -> None:
+        patch, memory = self._plan.patch, self._state.patch
+        assert patch and memory
+        self._state.builder.add_moves(move_moments(patch.quarter_turn, patch.block.data, step))
+        checks = {pauli: patch.turned(patch.block.check_qubits[pauli]) for pauli in PAULIS}
+        self._state.permute(memory, patch.turned(patch.block.data), checks, hadamard=True)

@@ -7,16 +7,14 @@ import numpy as np
 
 from bbforge.codes.stated_distance import distance_in_use
 from bbforge.compiler.blocks import code_block
+from bbforge.compiler.memory import timetables_of
 from bbforge.compiler.surgery.constructions.further_edges import Use
-from bbforge.compiler.surgery.merged.cycle import merged_blocks
 from bbforge.compiler.surgery.merged.schedule_choice import least_length
 from bbforge.compiler.surgery.merging import MergeRun
 from bbforge.compiler.surgery.plan import AncillaPlan
 from bbforge.compiler.surgery.reach import reachable
 from bbforge.compiler.surgery.system import AncillaSystem
-from bbforge.compiler.syndrome.code_timetables import timetables_of
 from bbforge.compiler.syndrome.schedule import Schedule
-from bbforge.compiler.syndrome.schedule_file import load_schedules
 from bbforge.layouts.layout import AnyLayout
 
 
@@ -32,12 +30,14 @@ def ancilla_summary(
     their shallowest cycle. Searching them all could take minutes.
     """
     code, patch, layers = layout.code, plan.patch, layout.couplers()
-    timetables = timetables_of(code, schedules or load_schedules(code, None))
+    timetables = timetables_of(code, schedules)
     modules = [code_block(code), *plan.other_modules]
 
     def cycles(system: AncillaSystem) -> dict[str, Any]:
         uses = [
-            (Use(each, merged_blocks(each, modules)), own) for each in system.merges for own in timetables
+            (Use(each, list(filter(each.measures, modules))), own)
+            for each in system.merges
+            for own in timetables
         ]
         if runs is None:
             found, lengths = [use.schedule(own) for use, own in uses], []

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from bbforge.codes.pauli import OTHER, Pauli, PauliString
+from bbforge.compiler.blocks import Block
 from bbforge.support import gf2
 from bbforge.support.arrays import Floats, Ints
 
@@ -72,6 +73,9 @@ class Merge:
     @property
     def couplers(self) -> Ints:
         return np.vstack([self.vertex_gates, self.deforming_gates, self.bell_pairs])
+
+    def measures(self, block: Block) -> bool:
+        return bool(self.operator.qubits & gf2.pack(block.data))
 
     def vertex_letter(self, qubit: int) -> str:
         """The Pauli of a vertex check on one of its qubits."""

@@ -2,8 +2,8 @@
 
 from bbforge.codes.bicycle import Code
 from bbforge.codes.pauli import PauliString
-from bbforge.compiler.blocks import Block
 from bbforge.compiler.lowering.gate_queue import GateQueue
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import Cycles, Dual, Shift
 from bbforge.compiler.surgery.reach import Automorphism
 
@@ -14,7 +14,7 @@ class Transport:
     The program's own gates wait until the data are needed, so that they can join those that are put in.
     """
 
-    def __init__(self, queue: GateQueue, code: Code, module: Block) -> None:
+    def __init__(self, queue: GateQueue, code: Code, module: Memory) -> None:
         self._queue, self._code, self._module = queue, code, module
         self.automorphism = self._home = Automorphism(False, code.group.monomial())
         self._waiting: list[Shift | Dual] = []
@@ -36,7 +36,7 @@ class Transport:
             self.settle()
             self._queue.flush(self._module)
         moved = self.automorphism.image(self._code, self._code.logicals.operator(product))
-        start = int(self._module.data[0])
+        start = int(self._module.whole.data[0])
         return PauliString(moved.x << start, moved.z << start, moved.phase)
 
     def _enqueue(self, target: Automorphism, title: str) -> None:

@@ -6,7 +6,7 @@ gauge checks in an order, and a product of them is read whenever none of its mem
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
@@ -35,10 +35,9 @@ class GaugePlan:
     alternating: Ints
 
 
-def plan_gauge(timetables: Sequence[Timetable], code: CssCode) -> GaugePlan:
+def plan_gauge(timetables: Sequence[Timetable], code: CssCode, ids: Mapping[Pauli, Ints]) -> GaugePlan:
     """Checks alternate only where they have no order, or none in which all their products are read."""
-    first = {"X": 0, "Z": len(code.supports("X"))}
-    products = [gf2.pack(first[p] + members) for p in PAULIS for members in code.gauge_products(p)]
+    products = [gf2.pack(ids[p][members]) for p in PAULIS for members in code.gauge_products(p)]
     orders = [_precedence(timetable) for timetable in timetables]
     layers, stuck = [], 0
     for timetable, pairs in zip(timetables, orders, strict=True):

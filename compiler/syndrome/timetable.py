@@ -75,17 +75,9 @@ def sequential_timetable(block: Block, orders: Mapping[Pauli, Ints] | None = Non
     return timetable
 
 
-def restricted(timetable: Timetable, block: Block) -> Timetable:
-    """The gates among the qubits that `block` has, with its check ids. Each check has a qubit of its own."""
-
-    def rows(pauli: Pauli) -> Ints:
-        gates, qubits = timetable[pauli], block.check_qubits[pauli]
-        gates = gates[np.isin(gates[:, QUBIT], qubits) & np.isin(gates[:, DATA], block.data)]
-        order = np.argsort(qubits)
-        checks = block.checks[pauli][order[np.searchsorted(qubits[order], gates[:, QUBIT])]]
-        return np.column_stack([gates[:, :CHECK], checks])
-
-    return {pauli: rows(pauli) for pauli in PAULIS}
+def restricted(timetable: Timetable, qubits: Ints) -> Timetable:
+    """The gates among these qubits."""
+    return {pauli: rows[np.isin(rows[:, :STEP], qubits).all(axis=1)] for pauli, rows in timetable.items()}
 
 
 def on_module(timetable: Timetable, module: Block) -> Timetable:

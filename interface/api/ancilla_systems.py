@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from bbforge.backends.hardware import hardware_for
+from bbforge.backends.options import CircuitOptions
 from bbforge.codes.spec import CodeLike, load_code
-from bbforge.codes.stated_distance import refutation_notes
 from bbforge.compiler.options import AncillaOptions
-from bbforge.compiler.surgery.request import layout_with_ancillas
-from bbforge.support.errors import warn_of
 
 
 def ancilla_systems(
@@ -34,9 +33,9 @@ def ancilla_systems(
     from bbforge.compiler.surgery.summary import ancilla_summary, reach_summary
 
     code = load_code(code)
-    warn_of(refutation_notes(code))
     wanted = AncillaOptions(ancilla or None, probes, ancilla_layers, modules)
-    layout, plan = layout_with_ancillas(code, None, (), replace(wanted, ancilla=construction(wanted)))
+    hardware, _ = hardware_for(code, CircuitOptions(ancillas=replace(wanted, ancilla=construction(wanted))))
+    layout, plan = hardware.layout, hardware.ancillas
     assert plan is not None
     found = {
         "spec": code.spec,

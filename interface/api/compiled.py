@@ -1,26 +1,32 @@
-"""What `compile` returns."""
+"""What `compile` returns: its facts, and the files that it can be written as."""
 
 import json
-from collections.abc import Iterable
+import sys
+import textwrap
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bbforge import __version__
-from bbforge.api.compiled_facts import compiled_facts
-from bbforge.api.compiled_files import files_of, formats_for, library_versions
+from bbforge.api.ancilla_systems import ancilla_facts
 from bbforge.backends.compilation import Compilation
 from bbforge.backends.device.model import Device, Label
+from bbforge.backends.device.native_gates import native_counts
 from bbforge.backends.emit.manifest import manifest_table, mapping_labels
-from bbforge.backends.emit.qasm import qasm_chunks
-from bbforge.backends.emit.stim_text import to_dem, to_stim
-from bbforge.codes.matrix_code import AnyCode
+from bbforge.backends.emit.qasm import portable_chunks, qasm_chunks
+from bbforge.backends.emit.stim_text import stim_chunks, to_dem, to_stim
+from bbforge.codes.matrix_code import AnyCode, MatrixCode, with_group
+from bbforge.compiler.ir.gates import DELAY, TWO_QUBIT_GATES
 from bbforge.compiler.program.steps import format_program
 from bbforge.compiler.syndrome.schedule import Schedule
+from bbforge.layouts.layout import Layout
 from bbforge.support.array_text import json_chunks
 from bbforge.support.arrays import Bits
+from bbforge.support.errors import InputError, counted, unknown
 from bbforge.support.reading import StrPath
+from bbforge.support.spelling import option
 from bbforge.support.writing import MANIFEST, Content, write_folder
 
 if TYPE_CHECKING:
@@ -28,6 +34,12 @@ if TYPE_CHECKING:
     import stim
 
     from bbforge.simulation.distance.protection import Protection
+
+FORMATS = ("stim", "qasm3", "qasm2", "portable", "qpy", "dem", "figures", "report")
+_WITHOUT_DELAYS = ("qasm2", "portable")
+_FOR_DEVICES = ("qasm3", "qpy", *_WITHOUT_DELAYS)
+_WRITTEN_BY = {"dem": "stim", "qpy": "qiskit", "figures": "matplotlib"}
+_BY_SEARCH = "found by search; the circuit distance may be less than the code's"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,10 +135,10 @@ class Compiled:
 
         `emit` holds stim, qasm3 (the two defaults), qasm2, portable, qpy, dem, figures, report or all.
         """
-        formats = formats_for(self.compilation, emit)
+        formats = _formats_for(self.compilation, emit)
         files: dict[str, Content] = {"device.json": json_chunks(self.device.to_dict())}
         for name in formats:
-            files |= files_of(self.compilation, name, self.facts)
+            files |= _files_of(self.compilation, name, self.facts)
         return write_folder(directory, files, MANIFEST, self._manifest(formats))
 
     def __repr__(self) -> str:
@@ -139,11 +151,11 @@ class Compiled:
 
     def facts(self) -> list[tuple[str, object]]:
         """The result in a few named lines, as a notebook, the report and the command show it."""
-        return compiled_facts(self.compilation, self.verified, self._protection, self._logical)
+        return _facts(self.compilation, self.verified, self._protection, self._logical)
 
     def _manifest(self, formats: Iterable[str]) -> dict[str, Any]:
         table = manifest_table(
-            self.compilation, {"bbforge": __version__} | library_versions(formats), self.verified
+            self.compilation, {"bbforge": __version__} | _library_versions(formats), self.verified
         )
         table |= {"notes": self.notes, "protection": self._protection.to_dict() if self._protection else None}
         return table | ({"logical_circuit": self._logical} if self._logical else {})
@@ -155,3 +167,159 @@ class Compiled:
         from bbforge.simulation.instructions.budget import logical_summary
 
         return logical_summary(self.compilation)
+
+
+def _facts(
+    compilation: Compilation, verified: bool, protection: "Protection | None", logical: dict[str, Any] | None
+) -> list[tuple[str, object]]:
+    """`logical` is the manifest's `logical_circuit`, if there is one."""
+    circuit = compilation.circuit
+    two_qubit = sum(count for gate, count in circuit.gate_counts.items() if gate in TWO_QUBIT_GATES)
+    observables = circuit.total(lambda moment: len(moment.observables))
+    unrouted = ", before routing" if compilation.on_device and compilation.on_device.is_routed else ""
+    is_searched = isinstance(compilation.code, MatrixCode) and not compilation.shares_check_qubits
+    return [
+        ("Code", compilation.code),
+        *([("Morphing", morphing)] if (morphing := compilation.layout.morphing) else []),
+        ("Program", textwrap.shorten(format_program(compilation.experiment.steps), 200)),
+        *((gate.name, gate.summary + unrouted) for gate in compilation.assembly.gates[:10]),
+        *(ancilla_facts(compilation.ancilla_summary) if compilation.ancilla_summary else ()),
+        *([("Cycle", _BY_SEARCH)] if is_searched else []),
+        ("Device", compilation.device),
+        ("Gates", f"{two_qubit:,} two-qubit gates at depth {circuit.two_qubit_depth:,}"),
+        *_device_facts(compilation),
+        (
+            "Parities",
+            f"{circuit.num_detectors:,} detectors, {counted(observables, 'observable')}"
+            + ", verified by stim" * verified,
+        ),
+        *_protection_facts(compilation, protection),
+        ("Noise", compilation.noise),
+        *(_logical_facts(logical) if logical else ()),
+    ]
+
+
+def _protection_facts(compilation: Compilation, protection: "Protection | None") -> list[tuple[str, object]]:
+    added = compilation.assembly.join_cycles
+    joins: list[tuple[str, object]] = (
+        [("Joins", f"{counted(added, 'cycle')} added between logical operations")] if added else []
+    )
+    if protection:
+        return [*joins, ("Circuit distance", protection.describe())]
+    if not compilation.assembly.merges:
+        return joins
+    return [*joins, ("Circuit distance", f"not checked as a whole; {option('verify', True)} does that")]
+
+
+def _device_facts(compilation: Compilation) -> list[tuple[str, object]]:
+    if (native := compilation.on_device) is None:
+        return []
+    from bbforge.backends.device.calibration import time_text
+
+    counts = ", ".join(f"{count:,} {name}" for name, count in native_counts(native.circuit).items())
+    times = {"a cycle": native.cycle_time, "in all": native.duration}
+    timing = ", ".join(f"{time_text(time)} {what}" for what, time in times.items() if time)
+    adaptation = compilation.adaptation
+    adapted = [("Adapted", adaptation.summary)] if adaptation else []
+    return [*adapted, ("Native", counts), *([("Time", timing)] if timing else [])]
+
+
+def _logical_facts(summary: dict[str, Any]) -> list[tuple[str, object]]:
+    failure = f"not estimated: {summary['why_not']}"
+    if summary["expected_failure"] is not None:
+        how = "extrapolated" if summary["extrapolated"] else "interpolated"
+        failure = (
+            f"about {summary['expected_failure']:.1e} at {summary['noise']}, from {how} instruction rates"
+        )
+    counts = textwrap.fill(
+        ", ".join(f"{count:,} x {name}" for name, count in summary["instructions"].items()), 88
+    )
+    size = "{qubits:,} qubits in use, {time_steps:,} time steps".format(**summary)
+    return [("Physical", size), ("Instructions", counts), ("Failure", failure)]
+
+
+def format_names(emit: str | Iterable[str] | None) -> list[str]:
+    """The checked names in `emit`, and none for None."""
+    if emit is None:
+        return []
+    names = (emit if isinstance(emit, str) else ",".join(emit)).lower().replace(",", " ").split()
+    if not names:
+        raise InputError(f"No format to emit was named. Choose from {', '.join(FORMATS)}, all.")
+    if strange := [name for name in names if name not in (*FORMATS, "all")]:
+        raise unknown("format", strange[0], (*FORMATS, "all"))
+    return names
+
+
+def _formats_for(compilation: Compilation, emit: str | Iterable[str] | None) -> list[str]:
+    """The formats that `emit` names. The defaults and `all` leave out those that the circuit cannot have."""
+    circuit = compilation.circuit
+    barred = _FOR_DEVICES * circuit.has_noiseless_steps + _WITHOUT_DELAYS * (DELAY in circuit.gate_counts)
+    names = format_names(emit)
+    if not isinstance(compilation.layout, Layout) or compilation.shares_check_qubits:
+        barred += ("report",)
+    optional = FORMATS if "all" in names else () if names else ("stim", "qasm3")
+    return [name for name in FORMATS if name in names or (name in optional and name not in barred)]
+
+
+def _library_versions(formats: Iterable[str]) -> dict[str, str]:
+    """Of the libraries that have written these formats."""
+    libraries = [_WRITTEN_BY[name] for name in formats if name in _WRITTEN_BY]
+    return {name: sys.modules[name].__version__ for name in libraries}
+
+
+def _files_of(
+    compilation: Compilation, name: str, facts: Callable[[], list[tuple[str, object]]]
+) -> dict[str, Content]:
+    """The files of one format, by their names. The report shows the `facts`."""
+    circuit = compilation.circuit
+    if name == "stim":
+        return {"circuit.stim": stim_chunks(circuit)}
+    if name == "qasm3":
+        return {"circuit.qasm": qasm_chunks(circuit, 3)}
+    if name == "qasm2":
+        return {"circuit.v2.qasm": qasm_chunks(circuit, 2)}
+    if name == "portable":
+        return {"circuit.portable.qasm": portable_chunks(circuit)}
+    if name == "dem":
+        return {"circuit.dem": f"{to_dem(circuit)}\n"}
+    if name == "qpy":
+        from bbforge.backends.emit.qiskit_circuit import to_qpy
+
+        return {"circuit.qpy": to_qpy(circuit)}
+    if name == "report":
+        return {"report.html": _report(compilation, facts()[1:])}
+    return _figures(compilation)
+
+
+def _report(compilation: Compilation, facts: list[tuple[str, object]]) -> str:
+    from bbforge.report import report_html
+
+    if compilation.shares_check_qubits:
+        raise InputError(
+            "The report shows each check on a check qubit of its own, and this circuit shares them. "
+            "Leave the report out."
+        )
+    adaptation = compilation.placement.damage if compilation.placement else None
+    return report_html(
+        compilation.layout,
+        schedules=compilation.schedules,
+        circuit=compilation.assembly.circuit,
+        gates=compilation.assembly.gates,
+        facts=facts,
+        missing=adaptation.couplers_left_out if adaptation else (),
+        adapted=adaptation.changes if adaptation else (),
+    )
+
+
+def _figures(compilation: Compilation) -> dict[str, Content]:
+    from bbforge.layouts.figures import layout_figures, render, schedule_figure
+
+    figures = layout_figures(compilation.layout)
+    for number, schedule in enumerate(compilation.schedules, 1):
+        stem = "schedule" if number == 1 else f"schedule_{number}"
+        figures[stem] = schedule_figure(with_group(compilation.code, "A schedule"), schedule.x, schedule.z)
+    if compilation.placement and (adaptation := compilation.placement.damage):
+        from bbforge.backends.adaptation.figure import damage_figure
+
+        figures["damage"] = damage_figure(adaptation, compilation.hardware.coupling_graph)
+    return dict(render(figures))

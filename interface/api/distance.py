@@ -3,8 +3,9 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
+from bbforge.backends.options import CircuitKeywords, CircuitOptions
 from bbforge.codes.distance.bounds import Bounds
 from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import Pauli
@@ -72,7 +73,8 @@ def distance(
     circuit: bool = False,
     time_limit: float | None = None,
     seed: int = 0,
-    **options: Any,
+    noise: str | None = None,
+    **options: Unpack[CircuitKeywords],
 ) -> Distance:
     """The distance of a code, or of its circuit, with a witness. Exact unless the search is cut short.
 
@@ -83,19 +85,20 @@ def distance(
         time_limit: Seconds after which to settle for bounds. By default a memory experiment gets 600, and
             all else a fixed amount of work, so that the result repeats.
         seed: For the random search behind the upper bound.
-        options: With `circuit`, those of `bbforge.compile`, such as `rounds`, `schedule` or `program`.
+        noise, options: With `circuit`, those of `bbforge.compile`, such as `rounds`, `schedule` or `program`.
 
     Example:
         >>> found = bbforge.distance("bb72")
         >>> found.upper, found.exact
         (6, True)
     """
+    time_limit, seed = seconds(time_limit), whole_number("seed", seed, 0, MAX_SEED)
+    keywords: dict[str, Any] = {**options, "noise": noise}
+    given = {name: value for name, value in keywords.items() if value is not None and value is not False}
     if is_stim(code):
-        return _own_distance(code, seconds(time_limit), whole_number("seed", seed, 0, MAX_SEED), options)
+        return _own_distance(code, time_limit, seed, given)
     code = load_code(code)
     code.require_logicals()
-    time_limit, seed = seconds(time_limit), whole_number("seed", seed, 0, MAX_SEED)
-    given = {name: value for name, value in options.items() if value is not None and value is not False}
     if not circuit:
         if given:
             raise InputError(
@@ -115,11 +118,10 @@ def distance(
 
     start = time.monotonic()
     from bbforge.backends.noise.models import parse_noise
-    from bbforge.backends.options import CircuitOptions
     from bbforge.simulation.distance.experiments import distance_experiments
 
-    noise = parse_noise(given.pop("noise")) if "noise" in given else None
-    experiments = distance_experiments(code, CircuitOptions.from_keywords(**given), noise)
+    model = parse_noise(given.pop("noise")) if "noise" in given else None
+    experiments = distance_experiments(code, CircuitOptions.from_keywords(**given), model)
     warn_of(experiments.notes)
     found = experiments.distance(time_limit, seed, start)
     return Distance(found.lower, found.witness, code, experiments.bases[found.circuit], found)

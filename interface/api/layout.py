@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bbforge.api.hardware_keywords import steps_and_ancillas
 from bbforge.backends.device.model import Device, own_device
 from bbforge.backends.device.placed import chip_device, flat_device
+from bbforge.backends.hardware import hardware_for
+from bbforge.backends.options import CircuitOptions
 from bbforge.codes.bicycle import Code
 from bbforge.codes.matrix_code import AnyCode, lacks_group, with_group
 from bbforge.codes.spec import CodeLike, load_code
-from bbforge.compiler.options import AncillaOptions
-from bbforge.compiler.surgery.request import layout_with_ancillas, needs_ancillas
+from bbforge.compiler.options import AncillaOptions, ExperimentOptions
 from bbforge.compiler.surgery.summary import ancilla_summary
-from bbforge.compiler.syndrome.morphing_request import hardware_morphing
 from bbforge.layouts.chip.gds import gds_bytes
 from bbforge.layouts.chip.model import Chip
 from bbforge.layouts.chip.rules import ChipRules, parse_length
 from bbforge.layouts.layout import AnyLayout, Layout, wheel_layout
 from bbforge.layouts.planar.layers import Layer
+from bbforge.layouts.searched import SearchedLayout
 from bbforge.layouts.torus.grid import Grid
 from bbforge.support.array_text import json_chunks
 from bbforge.support.errors import InputError
@@ -191,43 +191,35 @@ def layout(
         [('A', 6), ('B', 6)]
     """
     code = load_code(code)
-    wanted = AncillaOptions(ancilla, probes, ancilla_layers, modules)
-    steps, wanted = steps_and_ancillas(code, cycle, program, logical, wanted)
     as_chip, as_flat = option("chip", True), option("flat", True)
     if chip and flat:
         raise InputError(f"A device has one set of positions. Choose {as_chip} or {as_flat}, not both.")
     if rules is not None and not chip:
         raise InputError(f"Spacing rules apply to a routed chip. Add {as_chip}.")
-    morphing = hardware_morphing(code, cycle, schedule, steps, wanted)
-    has_added = bool(wanted.given) or needs_ancillas(steps)
-    if chip_layers is not None and not (chip and has_added):
+    asked = ExperimentOptions(program=program, schedule=schedule, split=split, cycle=cycle, logical=logical)
+    hardware, _ = hardware_for(
+        code, CircuitOptions(asked, AncillaOptions(ancilla, probes, ancilla_layers, modules))
+    )
+    plan, ancillas, morphing = hardware.layout, hardware.ancillas, hardware.layout.morphing
+    if chip_layers is not None and not (chip and ancillas):
         raise InputError(
             f"{option('chip_layers')} is for a chip with ancilla systems: a code alone has its own layers. "
             f"Add {as_chip} and {option('ancilla')}, or leave it out."
         )
-    is_plain = split is None and not has_added
-    if not (chip or flat) and (isinstance(code, Code) or not is_plain):
-        if isinstance(code, Code) and (effort is not None or seed is not None):
-            raise InputError(
-                f"Effort and seed apply to a search. Add {as_chip} or {as_flat}, or leave them out."
-            )
-        plan, ancillas = layout_with_ancillas(code, split, steps, wanted, morphing)
+    if not (chip or flat) and isinstance(code, Code) and (effort is not None or seed is not None):
+        raise InputError(f"Effort and seed apply to a search. Add {as_chip} or {as_flat}, or leave them out.")
+    effort = parse_length("effort", 1 if effort is None else effort, *_EFFORTS)
+    seed = whole_number("seed", 0 if seed is None else seed, 0, 2**63 - 1)
+    if not (chip or flat):
+        plan = replace(plan, effort=effort, seed=seed) if isinstance(plan, SearchedLayout) else plan
         return Floorplan(
             plan.code, own_device(plan), plan, _ancilla=ancilla_summary(plan, ancillas) if ancillas else None
         )
 
-    effort = parse_length("effort", 1 if effort is None else effort, *_EFFORTS)
-    seed = whole_number("seed", 0 if seed is None else seed, 0, 2**63 - 1)
-    if not (chip or flat or isinstance(code, Code)):
-        from bbforge.layouts.searched import SearchedLayout
-
-        searched = SearchedLayout(code, effort, seed)
-        return Floorplan(code, own_device(searched), searched)
     code = with_group(code, as_chip if chip else as_flat)
     spacing = ChipRules().changed(rules)
-    if has_added:
-        plan, ancillas = layout_with_ancillas(code, split, steps, wanted)
-        assert isinstance(plan, Layout) and ancillas
+    if ancillas:
+        assert isinstance(plan, Layout)
         found = _with_added(plan, chip, chip_layers, split, spacing, effort, seed)
         return replace(found, _ancilla=ancilla_summary(found._layout, ancillas))
     if flat:
@@ -237,7 +229,7 @@ def layout(
         placed = place_flat(code, own_device(plan).couplers if morphing else None, effort=effort, seed=seed)
         return Floorplan(code, flat_device(plan, placed), plan, flat=placed)
 
-    from bbforge.layouts.chip.router.search import route_chip
+    from bbforge.layouts.chip.router.route_chip import route_chip
 
     routed = route_chip(code, morphing=morphing, split=split, rules=spacing, effort=effort, seed=seed)
     plan = wheel_layout(code, routed.split, morphing)

@@ -1,11 +1,12 @@
 """`search`: the best codes of a size, as specs that `compile` takes."""
 
 import math
+from contextvars import Context
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from bbforge.codes.bicycle import Code
-from bbforge.codes.morphing.request import is_morphing
+from bbforge.codes.morphing import has_morphing, is_morphing
 from bbforge.layouts.torus.toric_layouts import grid_layout
 from bbforge.support.errors import InputError, quoted
 from bbforge.support.limits import seconds, whole_number
@@ -117,9 +118,9 @@ def search(
         >>> best.n, best.k, best.d
         (18, 4, 4)
     """
-    from bbforge.codes.morphing.choices import has_morphing
     from bbforge.codes.search.ranking import Ranking, Requirements
     from bbforge.codes.search.scope import MAX_GROUP, families_to_search, groups_to_search
+    from bbforge.compiler.morphing.choice import with_default_couplers
     from bbforge.layouts.placement.quick import longest_coupler, longest_morphing_coupler
 
     time_limit, morphs = seconds(time_limit), is_morphing(cycle)
@@ -133,7 +134,9 @@ def search(
             and (code.components == 1 or not connected)
             and (not toric or grid_layout(code).kind == "toric")
         ),
-        longest_morphing_coupler if morphs else longest_coupler,
+        (lambda code: longest_morphing_coupler(Context().run(with_default_couplers, code)))
+        if morphs
+        else longest_coupler,
         max_coupler or math.inf,
         every,
     )

@@ -5,11 +5,11 @@ from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from inspect import signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from bbforge import __version__
-from bbforge.backends.options import KEYWORDS, CircuitOptions
-from bbforge.codes.morphing.request import is_morphing
+from bbforge.backends.options import KEYWORDS, CircuitKeywords, CircuitOptions
+from bbforge.codes.morphing import is_morphing
 from bbforge.codes.spec import CodeLike
 from bbforge.simulation.analysis.curves import Curve, plot_curves
 from bbforge.simulation.analysis.rates import CONFIDENCE, Point, PseudoThreshold, Rate, RateFit
@@ -135,7 +135,7 @@ def simulate(
     scheduler: str | None = None,
     seed: int | None = None,
     output: StrPath | None = None,
-    **options: Any,
+    **options: Unpack[CircuitKeywords],
 ) -> ErrorRates:
     """Sample the logical error rates of one code or several.
 

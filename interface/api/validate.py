@@ -5,23 +5,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bbforge.api.hardware_keywords import steps_and_ancillas
-from bbforge.backends.adaptation.assessment import Assessment, assess, room_on
-from bbforge.backends.adaptation.decision import Adaptation
-from bbforge.backends.adaptation.judgement import Judgement, judge
-from bbforge.backends.device.model import Device, Label, own_device
+from bbforge.backends.adaptation.adaptation import Adaptation
+from bbforge.backends.adaptation.fit import Fit
+from bbforge.backends.adaptation.repairs import rank_repairs, repair_notes
+from bbforge.backends.device.model import Device, Label
 from bbforge.backends.device.readers.load import load_device
-from bbforge.backends.embedding.diagnosis import headline, stray_couplers
+from bbforge.backends.embedding.diagnosis import headline, layer_notes, observations, stray_couplers
+from bbforge.backends.embedding.necessary_conditions import crossing_layers
 from bbforge.backends.embedding.verdict import Embedding, Verdict
-from bbforge.codes.catalogue import catalogue
+from bbforge.backends.hardware import Hardware, hardware_for
+from bbforge.backends.options import CircuitOptions, TargetOptions
 from bbforge.codes.matrix_code import AnyCode
-from bbforge.codes.morphing.choices import has_morphing
-from bbforge.codes.morphing.request import is_morphing
-from bbforge.codes.spec import CodeLike, load_code
-from bbforge.compiler.options import AncillaOptions
-from bbforge.compiler.surgery.request import layout_with_ancillas
-from bbforge.compiler.syndrome.morphing_request import hardware_morphing
-from bbforge.layouts.layout import AnyLayout, Layout, wheel_layout
+from bbforge.codes.morphing import has_morphing, is_morphing
+from bbforge.codes.spec import CodeLike, catalogue, load_code
+from bbforge.compiler.options import AncillaOptions, ExperimentOptions
+from bbforge.layouts.layout import Layout
 from bbforge.support.arrays import Ints
 from bbforge.support.html_text import facts_html
 from bbforge.support.limits import seconds
@@ -57,8 +55,7 @@ class Validation:
     adaptation: dict[str, Any] | None
     repairs: tuple[dict[str, Any], ...]
     _adapted: Adaptation | None
-    _layout: AnyLayout
-    _coupling_graph: Device
+    _hardware: Hardware
     _embedding: Embedding
 
     @property
@@ -112,15 +109,15 @@ class Validation:
         if self._adapted:
             from bbforge.backends.adaptation.figure import damage_figure
 
-            return {"damage": damage_figure(self._adapted, self._coupling_graph)}
+            return {"damage": damage_figure(self._adapted, self._hardware.coupling_graph)}
         if self._embedding.image is None or not self.missing:
             return {}
         from bbforge.backends.embedding.figure import missing_figure
 
-        stray = stray_couplers(self._coupling_graph, self.device, self._embedding)
+        stray = stray_couplers(self._hardware.coupling_graph, self.device, self._embedding)
         figure = missing_figure(
             self.code,
-            self._coupling_graph,
+            self._hardware.coupling_graph,
             self.device,
             self._embedding.image,
             self._embedding.missing,
@@ -145,14 +142,14 @@ class Validation:
         from bbforge.layouts.figures import render
         from bbforge.report import report_html
 
-        if not isinstance(self._layout, Layout):
+        if not isinstance(self._hardware.layout, Layout):
             return dict(render(figures))
         facts = [("Device", self.device), ("Verdict", "\n".join([self.verdict, *self.reasons]))]
         rows = [(*qubits, *labels) for qubits, labels in zip(self.missing_in_code, self.missing, strict=True)]
         if found := self._adapted:
             facts += [("Adapted", found.summary), ("Notes", "\n".join(self.notes[1:]))]
         missing, adapted = (found.couplers_left_out, found.changes) if found else (rows, [])
-        page = report_html(self._layout, facts=facts, missing=missing, adapted=adapted)
+        page = report_html(self._hardware.layout, facts=facts, missing=missing, adapted=adapted)
         return {**render(figures), "report.html": page}
 
 
@@ -188,15 +185,17 @@ def validate(
         >>> bbforge.validate("bb18", "grid:7x7").verdict
         'does-not-fit'
     """
-    code, target, time_limit = load_code(code), load_device(device), seconds(time_limit)
-    wanted = AncillaOptions(ancilla, probes, ancilla_layers, modules)
-    steps, wanted = steps_and_ancillas(code, cycle, program, logical, wanted)
-    morphing = hardware_morphing(code, cycle, schedule, steps, wanted, adapt)
-    layout, _ = layout_with_ancillas(
-        code, None, steps, wanted, morphing, room_on(target, mapping, time_limit)
+    code, target, time_limit = (
+        load_code(code),
+        TargetOptions(load_device(device), False, mapping, adapt),
+        seconds(time_limit),
     )
-    assessment = assess(code, own_device(layout), target, mapping, time_limit)
-    return _validation(layout, assessment, judge(assessment, adapt, steps=steps), adapt)
+    options = CircuitOptions(
+        ExperimentOptions(program=program, schedule=schedule, cycle=cycle, logical=logical),
+        AncillaOptions(ancilla, probes, ancilla_layers, modules),
+        target,
+    )
+    return _validation(Fit(*hardware_for(code, options, time_limit), target, time_limit), adapt, advise=True)
 
 
 def validate_catalogue(
@@ -209,31 +208,39 @@ def validate_catalogue(
         time_limit: Seconds for each code.
         cycle: With "morphing", only the codes that have that cycle are listed.
     """
-    target, time_limit, results = load_device(device), seconds(time_limit), {}
+    target, time_limit, results = TargetOptions(load_device(device), adapt=adapt), seconds(time_limit), {}
+    options = CircuitOptions(ExperimentOptions(cycle=cycle), target=target)
     for name, code in catalogue().items():
-        if is_morphing(cycle) and not has_morphing(code):
-            continue
-        layout = wheel_layout(code, None, hardware_morphing(code, cycle, None, (), AncillaOptions(), adapt))
-        assessment = assess(code, own_device(layout), target, None, time_limit, diagnose=False)
-        results[name] = _validation(layout, assessment, judge(assessment, adapt, advise=False), adapt)
+        if not is_morphing(cycle) or has_morphing(code):
+            fit = Fit(*hardware_for(code, options), target, time_limit, diagnose=False)
+            results[name] = _validation(fit, adapt, advise=False)
     return results
 
 
-def _validation(layout: AnyLayout, assessment: Assessment, judgement: Judgement, adapt: bool) -> Validation:
-    device, found = assessment.device, judgement.adaptation
+def _validation(fit: Fit, adapt: bool, advise: bool) -> Validation:
+    """Without `adapt` and `advise`, no adaptation is sought. A layer that is not planar does not fit."""
+    device, crossings, repairs = fit.device, crossing_layers(fit.device), []
+    change = fit.attempt.change if adapt or advise else None
+    notes = [*change.notes] if change and adapt else fit.advice if advise else []
+    if advise and isinstance(change, Adaptation) and fit.attempt.search:
+        ranked = rank_repairs(fit.attempt.search, change.damage)
+        repairs = [repair.to_dict(change.damage) for repair in ranked]
+        notes += repair_notes(ranked, change.damage)
+    notes += observations(device) + layer_notes(device, are_planar=not crossings)
+    if fit.whole.verdict == "fits" and fit.whole.given is None and not fit.whole.is_best:
+        notes.append("The mapping is the best calibrated one found, but there were too many to compare all.")
     return Validation(
-        code=layout.code,
+        code=fit.hardware.code,
         device=device,
-        verdict=judgement.verdict,
-        reasons=judgement.reasons,
-        notes=judgement.notes,
-        kuratowski={crossing.layer: _labelled(device, crossing.couplers) for crossing in judgement.crossings},
-        adaptation=judgement.adaptation.to_dict() if judgement.adaptation else None,
-        repairs=judgement.repairs,
-        _adapted=found if adapt and isinstance(found, Adaptation) else None,
-        _layout=layout,
-        _coupling_graph=assessment.coupling_graph,
-        _embedding=judgement.embedding,
+        verdict="does-not-fit" if crossings else fit.embedding.verdict,
+        reasons=(*fit.reasons, *(crossing.reason(device) for crossing in crossings)),
+        notes=tuple(notes),
+        kuratowski={crossing.layer: _labelled(device, crossing.couplers) for crossing in crossings},
+        adaptation=change.to_dict() if change else None,
+        repairs=tuple(repairs),
+        _adapted=change if adapt and isinstance(change, Adaptation) else None,
+        _hardware=fit.hardware,
+        _embedding=fit.embedding,
     )
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bbforge.codes.matrix_writing import matrix_files
+from bbforge.codes.matrices.writing import matrix_files
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.support.reading import StrPath
 from bbforge.support.writing import write_file

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bbforge.codes.matrix_code import with_group
-from bbforge.codes.morphing.request import is_morphing, morphing_for
+from bbforge.codes.morphing import is_morphing, parse_morphing
 from bbforge.codes.spec import load_code
 from bbforge.layouts.chip.model import Added, Chip
 from bbforge.layouts.chip.rules import ChipRules
@@ -38,7 +38,7 @@ def read_chip(source: StrPath | Mapping[str, Any]) -> Chip:
     require_placeable(2 * code.n)
     if is_morphing(table.get("cycle")) != (table.get("schedule") is not None):
         raise InputError(f"{where} must give a schedule if its cycle is morphing, and else none. {_REMEDY}")
-    morphing = morphing_for(code, table.get("cycle"), table.get("schedule"))
+    morphing = None if table.get("schedule") is None else parse_morphing(code, table["schedule"])
     if morphing and table.get("added") is not None:
         raise InputError(f"{where} has added qubits, which the morphing cycle cannot use. {_REMEDY}")
     added = None if table.get("added") is None else _added(table["added"], f"{where}: added", 2 * code.n)

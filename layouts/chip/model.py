@@ -15,7 +15,7 @@ from bbforge.support.html_text import facts_html
 from bbforge.support.reading import FORMAT
 
 if TYPE_CHECKING:
-    from bbforge.codes.morphing.contractions import Morphing
+    from bbforge.codes.morphing import Morphing
     from bbforge.layouts.extension import Extension
 
 DECIMALS = 5

@@ -13,7 +13,7 @@ from itertools import islice
 import numpy as np
 
 from bbforge.codes.group import Monomial
-from bbforge.codes.morphing.contractions import Morphing, Terms
+from bbforge.codes.morphing import Morphing, Terms
 from bbforge.layouts.planar.layers import Layer
 from bbforge.layouts.planar.wheels import orbits
 from bbforge.support.arrays import Ints, frozen

@@ -14,12 +14,12 @@ from bbforge.support.jit import kernel
 
 
 class Stage(NamedTuple):
-    """How much work a shot gets. Times are iterations, which the lanes of a team do together."""
+    """How much work a shot gets. Times are iterations, which the lanes of a shot do together."""
 
-    team: int  # lanes for each shot; it divides LANES
+    lanes: int  # for each shot; it divides LANES
     leg: int  # the time after which a leg is given up
-    votes: int  # a shot is settled by this many solutions that agree on the observables,
-    pace: int  # or by fewer, if there is one for each `pace` of its time
+    agreeing: int  # a shot is settled by this many solutions that agree on the observables,
+    time_each: int  # or by fewer, if there is one for each so much of its time
     solved_limit: int  # the time after which an unsettled shot is left, if it has a solution
     limit: int  # and if it has none
     first: float = 0.2  # the memory strength in the first leg of a lone lane
@@ -27,7 +27,7 @@ class Stage(NamedTuple):
     high: float = 0.72
     damping: float = 0.05  # the share that messages lose
     fresh: bool = False  # whether a leg that follows a solution starts with no memory of it
-    penalty: float = 0.0  # the k-th lane of a team adds k times this to the weights of the answer's faults
+    penalty: float = 0.0  # the k-th lane of a shot adds k times this to the weights of the answer's faults
 
 
 class Answers(NamedTuple):
@@ -53,9 +53,9 @@ def run_legs(
     shots: Ints,
 ) -> None:
     """Improve the answers to `shots`. What a shot gets depends on no other shot, nor on its lanes."""
-    team, teams = stage.team, LANES // stage.team
-    shot_of = np.full(teams, -1)
-    time, legs, votes = np.zeros(teams, np.int64), np.zeros(teams, np.int64), np.zeros(teams, np.int64)
+    lanes, slots = stage.lanes, LANES // stage.lanes
+    shot_of = np.full(slots, -1)
+    time, legs, agreeing = np.zeros(slots, np.int64), np.zeros(slots, np.int64), np.zeros(slots, np.int64)
     age = np.zeros(LANES, np.int64)
     change = np.zeros(answers.faults.shape[1], np.uint64)
     taken = busy = new_leg = restart = 0
@@ -64,12 +64,12 @@ def run_legs(
     state.settings[DAMPING] = int(stage.damping * 65536)
     while True:
         new_shot = restart
-        for t in range(teams):
+        for t in range(slots):
             if shot_of[t] < 0 and taken < len(shots):
                 shot = shot_of[t] = shots[taken]
                 taken, busy = taken + 1, busy + 1
-                time[t] = legs[t] = votes[t] = 0
-                mask = ((1 << team) - 1) << (t * team)
+                time[t] = legs[t] = agreeing[t] = 0
+                mask = ((1 << lanes) - 1) << (t * lanes)
                 new_shot |= mask
                 for c in range(len(state.syndrome)):
                     state.syndrome[c] = state.syndrome[c] & ~mask | mask * syndromes[shot, c]
@@ -78,27 +78,29 @@ def run_legs(
         new_leg |= new_shot
         for lane in range(LANES):
             if new_leg >> lane & 1:
-                t = lane // team
-                plain = team == 1 and legs[t] == 0
+                t = lane // lanes
+                plain = lanes == 1 and legs[t] == 0
                 centre = stage.first if plain else (stage.low + stage.high) / 2
                 state.settings[CENTRE, lane] = int(centre * 32767)
                 state.settings[HALF_WIDTH, lane] = 0 if plain else int((stage.high - stage.low) * 16383)
-                state.settings[SEED, lane] = ((legs[t] * LANES + team) * 0x9E3779B1 >> 11 | 1) % 65536 - 32768
+                state.settings[SEED, lane] = (
+                    (legs[t] * LANES + lanes) * 0x9E3779B1 >> 11 | 1
+                ) % 65536 - 32768
                 if stage.penalty and shot_of[t] >= 0:
-                    state.settings[PENALTY, lane] = int(stage.penalty * SCALE * (lane % team + 1))
+                    state.settings[PENALTY, lane] = int(stage.penalty * SCALE * (lane % lanes + 1))
                     _penalise(state, lane, penalised[lane], answers.faults[shot_of[t]])
                 legs[t] += 1
                 age[lane] = 0
         count, unsolved, unsolved_wanted = iterate(graph, ties, state, new_shot, new_leg)
 
         new_leg = restart = 0
-        for t in range(teams):
+        for t in range(slots):
             shot = shot_of[t]
             if shot < 0:
                 continue
             time[t] += 1
             ended = False
-            for lane in range(t * team, (t + 1) * team):
+            for lane in range(t * lanes, (t + 1) * lanes):
                 age[lane] += 1
                 converged = not unsolved_wanted >> lane & 1
                 if unsolved >> lane & 1 and age[lane] < stage.leg:
@@ -111,18 +113,18 @@ def run_legs(
                     _difference(state, count, lane, best, change)
                     saved, added = splice(graph, ties, change, best, residual, linked > 0, scratch)
                     if saved <= NO_RIVAL:
-                        answers.gap[shot], votes[t] = saved, 0
+                        answers.gap[shot], agreeing[t] = saved, 0
                 answers.gap[shot] = min(answers.gap[shot], added)
                 answers.solutions[shot] += converged and added == NO_RIVAL
-                votes[t] = votes[t] + converged if added == NO_RIVAL else 0
+                agreeing[t] = agreeing[t] + converged if added == NO_RIVAL else 0
             if ended:
-                settled = votes[t] >= stage.votes or votes[t] * stage.pace >= time[t]
+                settled = agreeing[t] >= stage.agreeing or agreeing[t] * stage.time_each >= time[t]
                 late = time[t] >= stage.solved_limit
                 for c in range(graph.first_wanted, len(graph.at_edge) * late):
                     late &= graph.at_edge[c] or not answers.residual[shot, c]
                 if settled or late or time[t] >= stage.limit:
                     answers.settled[shot] = settled
-                    answers.time[shot] += time[t] * team
+                    answers.time[shot] += time[t] * lanes
                     shot_of[t], busy = -1, busy - 1
 
 

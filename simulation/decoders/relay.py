@@ -67,7 +67,7 @@ class Relay:
         work, earlier = answers.time.copy(), answers.gap.copy()
         answers.solutions[:] = 0
         self._run(PROBE, syndromes, answers, np.arange(len(events)))
-        ease = _EASIEST - _PER_WORK * np.log(work + PROBE.team * PROBE.limit / (answers.solutions + 1))
+        ease = _EASIEST - _PER_WORK * np.log(work + PROBE.lanes * PROBE.limit / (answers.solutions + 1))
         gap, ease = np.minimum(earlier, answers.gap) / SCALE, ease.clip(min=1)
         agreed = ~self._unsolved(answers)
         for sector, faults in zip(self._wanted, self._faults(answers), strict=True):
@@ -120,7 +120,7 @@ class Relay:
         )
 
     def _run(self, stage: Stage, syndromes: Bits, answers: Answers, shots: Ints) -> None:
-        step = 8 * (LANES // stage.team) ** 2  # enough to keep lanes busy, yet Ctrl-C is heard soon
+        step = 8 * (LANES // stage.lanes) ** 2  # enough to keep lanes busy, yet Ctrl-C is heard soon
         for start in range(0, len(shots), step):
             run_legs(*self._arrays, stage, syndromes, answers, shots[start : start + step])
 

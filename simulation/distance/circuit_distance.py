@@ -19,7 +19,7 @@ from bbforge.codes.distance.minimum_weight import light_logical, minimum_weight_
 from bbforge.codes.distance.parity_problem import ParityProblem
 from bbforge.codes.distance.time_sum import MAX_SUMMED_QUBITS, Cores, TimeSum
 from bbforge.codes.group import Group
-from bbforge.codes.morphing.contractions import Morphing
+from bbforge.codes.morphing import Morphing
 from bbforge.simulation.distance.random_search import Walker
 from bbforge.simulation.distance.windows import Windows
 from bbforge.simulation.distance.witness import Fault, is_undetected_logical_error, locate, replay
@@ -71,7 +71,7 @@ class CircuitDistance(Bounds):
         return replace(self, witness=moved, _source=whole)
 
 
-class _Part:
+class _SectorSearch:
     """One check type of one circuit, and its lightest solution so far."""
 
     def __init__(self, circuit: int, sector: Sector, seed: int) -> None:
@@ -125,11 +125,11 @@ class _Part:
 
 
 class _DistanceSearch:
-    def __init__(self, parts: list[_Part], deadline: float, update: Update) -> None:
+    def __init__(self, parts: list[_SectorSearch], deadline: float, update: Update) -> None:
         self.lower, self._parts, self._deadline, self._update = 1, parts, deadline, update
 
     @property
-    def leader(self) -> _Part:
+    def leader(self) -> _SectorSearch:
         return min(self._parts, key=lambda part: len(part.best))
 
     @property
@@ -185,7 +185,7 @@ class _DistanceSearch:
         """The share of the work that is spent: an error that is lighter than a light one is quick to find."""
         return min(self.upper / _HARD, 1) ** 3
 
-    def _survey(self, slid: Sequence[tuple[_Part, Windows]], effort: float, seed: int) -> None:
+    def _survey(self, slid: Sequence[tuple[_SectorSearch, Windows]], effort: float, seed: int) -> None:
         """Each window looks for itself, so the result does not depend on which thread is quicker."""
         jobs = [
             (part, each, window) for part, each in slid for window in each.sampled if part.lower < self.upper
@@ -214,7 +214,7 @@ class _DistanceSearch:
             finally:
                 stopped.set()
 
-    def _climb(self, slid: Sequence[tuple[_Part, Windows]], steps: float) -> None:
+    def _climb(self, slid: Sequence[tuple[_SectorSearch, Windows]], steps: float) -> None:
         """Rule out one weight after another in the windows, with about this many steps for each part."""
         for number, (part, windows) in enumerate(slid):
             budget = Budget(int(steps / math.sqrt(part.crowding)), self._deadline)
@@ -227,7 +227,7 @@ class _DistanceSearch:
             self.lower = min(self.upper, *(each.lower for each in self._parts))
             self._report(number, 1, "")
 
-    def prove_any(self, steps: float, spared: Sequence[_Part]) -> None:
+    def prove_any(self, steps: float, spared: Sequence[_SectorSearch]) -> None:
         """Rule out one weight after another in the whole model, which reaches about 4 on a large circuit."""
         for number, part in enumerate(self._parts):
             if part.lower >= self.upper or part in spared:
@@ -298,12 +298,12 @@ def circuit_distance(
     return result
 
 
-def _parts(circuits: Sequence[stim.Circuit], seed: int) -> list[_Part]:
+def _parts(circuits: Sequence[stim.Circuit], seed: int) -> list[_SectorSearch]:
     parts = []
     for number, circuit in enumerate(circuits):
         problem = decoding_problem(circuit)
         sectors = problem.sectors if problem.num_faults else ()
-        parts += [_Part(number, sector, seed) for sector in sectors if len(sector.observables)]
+        parts += [_SectorSearch(number, sector, seed) for sector in sectors if len(sector.observables)]
     if solvable := [part for part in parts if part.walker.best is not None]:
         return solvable
     raise NoLogicalError

@@ -13,10 +13,9 @@ from bbforge.backends.options import CircuitOptions
 from bbforge.backends.pipeline import compile_circuit
 from bbforge.codes.bicycle import Code
 from bbforge.codes.matrix_code import AnyCode
-from bbforge.codes.morphing.contractions import Morphing
+from bbforge.codes.morphing import Morphing
 from bbforge.compiler.automorphisms.walking_plan import plan_walk
 from bbforge.compiler.program.steps import Cycles, Measure, Prepare, Shift, is_memory
-from bbforge.compiler.program.text import parse_basis
 from bbforge.simulation.distance.circuit_distance import CircuitDistance, NoLogicalError, circuit_distance
 from bbforge.simulation.distance.excerpts import Excerpts
 from bbforge.support.arrays import Ints
@@ -66,7 +65,9 @@ def distance_of_program(
     """As `circuit_distance`. A circuit that is too long for one error model is searched in excerpts."""
     search = partial(circuit_distance, seed=seed, proof=proof)
     # A light error spans fewer cycles than it has faults, or twice that where a check is compared over two.
-    lightest = min(len(support) for side in compilation.memory.logicals.values() for support in side)
+    lightest = min(
+        len(support) for side in compilation.memories[0].block.logicals.values() for support in side
+    )
     is_slow = not compilation.device.has_reset or compilation.adaptation is not None
     excerpts = Excerpts(
         compilation.circuit,
@@ -113,8 +114,7 @@ def distance_experiments(code: AnyCode, options: CircuitOptions, noise: Noise | 
     """With no basis and no program, the memory experiment in both bases."""
     has_program = options.experiment.program is not None or options.experiment.logical is not None
     experiment, model = options.experiment, parse_noise(ANY_NOISE) if noise is None else noise
-    basis = None if experiment.basis is None else parse_basis(experiment.basis)
-    bases = ("Z", "X") if basis is None and not has_program else (basis,)
+    bases = ("Z", "X") if experiment.basis is None and not has_program else (experiment.basis,)
     compilations = tuple(
         compile_circuit(code, replace(options, experiment=replace(experiment, basis=each)), model)
         for each in bases

@@ -60,15 +60,13 @@ def instruction_counts(compilation: Compilation) -> dict[str, int]:
     """
     assembly, plan = compilation.assembly, compilation.ancillas
     assert plan is not None
-
-    def cycles(label: str) -> int:
-        return assembly.circuit.total(lambda moment: moment.ends_cycle and moment.step.startswith(label))
-
     names = instruction_names(plan)
     merged = sum(run.rounds * (2 if names[run.merge] == LINK else 1) for run in assembly.merges)
     counts = {
-        CYCLE: compilation.options.ancillas.num_modules * cycles("") - cycles("shift") - merged,
-        WALKING_CYCLE: cycles("shift"),
+        CYCLE: compilation.options.ancillas.num_modules * assembly.circuit.num_cycles
+        - assembly.walking_cycles
+        - merged,
+        WALKING_CYCLE: assembly.walking_cycles,
         JOIN: max(len(assembly.merges) - 1, 0),
         **Counter(names[run.merge] for run in assembly.merges),
     }

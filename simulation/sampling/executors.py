@@ -2,15 +2,14 @@
 
 import logging
 import os
-import pickle
-import subprocess
-import sys
+import signal
 import threading
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, suppress
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,14 +18,6 @@ from bbforge.support.limits import cores, whole_number
 
 MAX_WORKERS = 1024
 CONNECT_SECONDS = 10
-
-# multiprocessing would import the caller's script again in each child, which breaks those without a
-# __main__ guard. These children import bbforge alone, and leave Ctrl-C to the parent.
-_CHILD = (
-    "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from bbforge.simulation.sampling.executors import serve; serve()"
-)
 
 
 @dataclass(frozen=True)
@@ -77,67 +68,33 @@ def _here() -> Iterator[BatchExecutor]:
 
 @contextmanager
 def _children(count: int) -> Iterator[BatchExecutor]:
-    """Each thread starts a child when it first has work, and then talks to that one."""
-    children: dict[int, Any] = {}
-    starting, closed = threading.Lock(), threading.Event()
+    """multiprocessing would import the caller's script again in each child, and loky does not."""
+    from loky import BrokenProcessPool, ProcessPoolExecutor
 
-    def call(function: Callable[..., Any], *arguments: Any) -> Any:
-        messages: list[object] = [(function, arguments)]
-        child: Any
-        with starting:
-            if closed.is_set():
-                return None
-            if (child := children.get(threading.get_ident())) is None:
-                child = children[threading.get_ident()] = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _CHILD],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-                )
-                messages.insert(0, sys.path)
-        try:
-            for message in messages:
-                pickle.dump(message, child.stdin)
-            child.stdin.flush()
-            value, error = pickle.load(child.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError) as broken:
-            raise InputError(
-                f"A worker process ended with status {child.wait()}, perhaps for lack of memory. "
-                "Run again with fewer workers."
-            ) from broken
-        if error is not None:
-            raise error
-        return value
-
-    threads = ThreadPoolExecutor(count)
+    pool = ProcessPoolExecutor(
+        count, initializer=_start_child, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+    )
     try:
-        yield BatchExecutor(lambda *what: threads.submit(call, *what), lambda: count)
+        yield BatchExecutor(pool.submit, lambda: count)
+    except BrokenProcessPool as broken:
+        raise InputError(
+            "A worker process has ended, perhaps for lack of memory. Run again with fewer workers."
+        ) from broken
     finally:
-        with starting:
-            closed.set()
-        for child in children.values():
-            child.kill()
-        threads.shutdown(cancel_futures=True)
-        for child in children.values():
-            with suppress(OSError), child:  # closes its pipes, and waits for it
-                pass
+        pool.shutdown(kill_workers=True)
 
 
-def serve() -> None:
-    """A child's life: answer calls until the parent is gone."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a library prints must not reach the pipe
-    answer: tuple[Any, Exception | None]
-    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
-        while True:
-            function, arguments = pickle.load(sys.stdin.buffer)
-            try:
-                answer = function(*arguments), None
-            except Exception as error:
-                answer = None, error
-            pickle.dump(answer, answers)
-            answers.flush()
-    os._exit(0)
+def _start_child(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+    os.dup2(2, 1)  # what a library prints must not reach the parent's JSON
+
+    def end_with_parent() -> None:
+        """loky's workers would wait for ever for a parent that was killed."""
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 @contextmanager

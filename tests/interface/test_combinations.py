@@ -187,7 +187,8 @@ def test_validate_agrees_that_no_shift_runs_on_shared_check_qubits():
     assert found.verdict == "does-not-fit" and found.adaptation is None
     with pytest.raises(InputError) as refusal:
         bbforge.compile("bb18", **options)
-    assert str(refusal.value) in found.reasons
+    assert "moves states over a qubit for each check" in found.reasons[-1]
+    assert all(reason in str(refusal.value) for reason in found.reasons)
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bbforge.codes.bicycle import Code
-from bbforge.codes.catalogue import catalogue
+from bbforge.codes.spec import catalogue
 from tests.helpers import DISCONNECTED, THREE_COMPONENTS, TORIC, TWISTED, WEIGHT_8, random_code
 
 CATALOGUE = catalogue()

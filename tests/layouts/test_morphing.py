@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import bbforge
+from bbforge.compiler.morphing.contractions import contractions
 from bbforge.layouts.morphing import morphing_layout
 from bbforge.layouts.planar.morphing_layers import morphing_splits
 from tests.layouts.chip.test_router import assert_has_its_couplers, tangle
@@ -20,7 +21,7 @@ def pairs(edges):
 @pytest.mark.parametrize("seed", range(24))
 def test_every_split_deals_the_gates_couplers_into_planar_wheels(seed):
     morphing = random_morphing(seed)
-    gates = np.vstack([step for contraction in morphing.contractions for step in contraction.steps])
+    gates = np.vstack([step for contraction in contractions(morphing) for step in contraction.steps])
     for split in morphing_splits(morphing):
         layout = morphing_layout(morphing, split)
         assert len(layout.layers) == 2 or morphing.code.weight > 6

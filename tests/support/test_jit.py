@@ -52,3 +52,8 @@ def test_machine_code_follows_what_a_kernel_uses_from_other_files(package):
     assert run_afresh() == (42, True)
     (package / "factors.py").write_text("FACTOR = 3")
     assert run_afresh() == (63, False)
+
+
+def test_a_numba_without_its_private_cache_costs_only_the_cache(package, monkeypatch):
+    monkeypatch.setitem(sys.modules, "bbforge.support.kernel_cache", None)
+    assert [run_afresh(), run_afresh()] == [(42, False), (42, False)]

@@ -6,8 +6,8 @@ import numpy as np
 
 from bbforge.backends.device.model import Device
 from bbforge.backends.device.readers.device_json import from_table
-from bbforge.codes.catalogue import catalogue
 from bbforge.codes.pauli import PAULIS
+from bbforge.codes.spec import catalogue
 
 
 def kunlun() -> Device:

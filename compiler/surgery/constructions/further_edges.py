@@ -5,12 +5,12 @@ from typing import NamedTuple, TypeVar
 
 from bbforge.codes.bicycle import Code
 from bbforge.compiler.blocks import Block
+from bbforge.compiler.memory import timetables_of
 from bbforge.compiler.surgery.constructions.expansion import Edge, Expansion
 from bbforge.compiler.surgery.merged.schedule_choice import MergedSchedule, merged_schedule
 from bbforge.compiler.surgery.patch import Patch
 from bbforge.compiler.surgery.system import Merge
-from bbforge.compiler.syndrome.schedule import default_schedule
-from bbforge.compiler.syndrome.timetable import Timetable, on_module, timetable_of, together
+from bbforge.compiler.syndrome.timetable import Timetable, on_module, together
 
 _Design = TypeVar("_Design")
 _PASSES = 3
@@ -45,7 +45,7 @@ def with_further_edges(
     `joined` gives a design with more edges, each between the qubits of two vertex checks.
     Edges that do not raise a merge's distance are taken out again.
     """
-    timetable = timetable_of(code, default_schedule(code))
+    (timetable,) = timetables_of(code)
 
     def mended(design: _Design, number: int) -> _Design:
         trial, best, failures = design, 0, 0

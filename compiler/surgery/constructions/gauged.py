@@ -11,6 +11,7 @@ from typing import Any
 from bbforge.codes.bicycle import Code
 from bbforge.codes.pauli import PAULIS, PauliString
 from bbforge.compiler.blocks import code_block
+from bbforge.compiler.memory import timetables_of
 from bbforge.compiler.surgery.constructions.bridge import bridged
 from bbforge.compiler.surgery.constructions.expansion import Edge, Expansion
 from bbforge.compiler.surgery.constructions.first_edges import ScheduleChoice
@@ -19,8 +20,6 @@ from bbforge.compiler.surgery.constructions.gauging_graph import GaugingGraph
 from bbforge.compiler.surgery.merged.code import LogicalError, MergedCode
 from bbforge.compiler.surgery.patch import Patch
 from bbforge.compiler.surgery.system import AncillaSystem
-from bbforge.compiler.syndrome.schedule import default_schedule
-from bbforge.compiler.syndrome.timetable import timetable_of
 from bbforge.support import gf2
 from bbforge.support.cache import cached
 from bbforge.support.progress import progress
@@ -95,7 +94,7 @@ class _Builder:
     def search(self, distance: int, compact: bool) -> dict[str, Any]:
         """First the fewest edges for the code's distance, then more for that of the default schedule."""
         size, blocks = self._operator.qubits.bit_count(), [self._block]
-        own = timetable_of(self._code, default_schedule(self._code))
+        (own,) = timetables_of(self._code)
         self.system([])
         expansion = Expansion(size, self._edges, self._first + size)
         with progress(f"Gauging {self._name}") as update:

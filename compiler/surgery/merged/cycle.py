@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli
-from bbforge.compiler.blocks import Block
 from bbforge.compiler.ir.circuit import Op
 from bbforge.compiler.ir.gates import RESET, RESETS
 from bbforge.compiler.surgery.merged.schedule import GateTimes
@@ -14,16 +13,6 @@ from bbforge.compiler.surgery.system import Merge
 from bbforge.compiler.syndrome.cycle import Cycle, Readout, cycle_of
 from bbforge.compiler.syndrome.timetable import QUBIT, STEP, Timetable, advanced, together
 from bbforge.support.arrays import Ints
-
-
-def merged_blocks(merge: Merge, blocks: Sequence[Block]) -> list[Block]:
-    """Those of the blocks that the merge measures."""
-    return [block for block in blocks if np.isin(merge.vertex_gates[:, 1], block.data).any()]
-
-
-def timetable_within(timetable: Timetable, blocks: Sequence[Block]) -> Timetable:
-    qubits = np.concatenate([block.check_qubits[pauli] for block in blocks for pauli in PAULIS])
-    return {pauli: rows[np.isin(rows[:, QUBIT], qubits)] for pauli, rows in timetable.items()}
 
 
 def merged_cycle(merge: Merge, schedule: GateTimes, own: Timetable, check_at: Ints) -> Cycle:

@@ -17,7 +17,6 @@ import numpy as np
 
 from bbforge.compiler.blocks import Block
 from bbforge.compiler.surgery.merged.code import LogicalError
-from bbforge.compiler.surgery.merged.cycle import timetable_within
 from bbforge.compiler.surgery.merged.faults import LightError, View, memory_distance, views_of
 from bbforge.compiler.surgery.merged.schedule import (
     GateTimes,
@@ -28,7 +27,7 @@ from bbforge.compiler.surgery.merged.schedule import (
     shallow_schedules,
 )
 from bbforge.compiler.surgery.system import Merge
-from bbforge.compiler.syndrome.timetable import DATA, QUBIT, Timetable
+from bbforge.compiler.syndrome.timetable import DATA, QUBIT, Timetable, restricted
 from bbforge.support import gf2
 from bbforge.support.cache import cached
 from bbforge.support.progress import progress
@@ -97,7 +96,7 @@ def searched_entry(
     times, memory, errors = shallow_schedules(merge, own)[0], 0, list[LightError]()
     if len(merge.data) + sum(len(block.data) for block in blocks) <= MAX_SEARCHED_QUBITS:
         with progress(f"Scheduling {merge.name}"):
-            memory = _memory_distance(blocks[0], timetable_within(own, blocks[:1]))
+            memory = _memory_distance(blocks[0], restricted(own, blocks[0].qubits))
             times, errors = _safest(merge, blocks, own, times, memory, effort)
     cuts = {
         (error.weight, tuple(np.searchsorted(merge.data, gf2.support(error.cut)).tolist()))

@@ -16,8 +16,8 @@ from bbforge.support.spelling import option
 
 
 @dataclass
-class _Part:
-    """One module's part of a measurement, on the way along its path.
+class _Factor:
+    """One module's factor of a measurement, on the way along its path.
 
     The wanted string now has the value of `string` plus `offset`. The last of the `stabilizers` that have
     been passed holds now, and each has had its entry of `values`.
@@ -48,104 +48,109 @@ class PivotMeasurement:
         self._rounds, self._title, self._name = rounds, title, str(logical)
         k, mask, qubits = self._k, (1 << self._k) - 1, logical.qubits
         modules = range(((qubits & -qubits).bit_length() - 1) // k, (qubits.bit_length() - 1) // k + 1)
-        parts = [
-            _Part(m, PauliString.positive(logical.x >> m * k & mask, logical.z >> m * k & mask))
+        factors = [
+            _Factor(m, PauliString.positive(logical.x >> m * k & mask, logical.z >> m * k & mask))
             for m in modules
         ]
-        parts[0].string = parts[0].string if logical == abs(logical) else -parts[0].string
-        if len(parts) == 1 and abs(parts[0].string) in self._processor.natives:
-            return self._native(parts[0].module, parts[0].string)
-        if len(parts) == 2 and all(abs(part.string) in self._linkable for part in parts):
-            for part in parts:
-                self._move(part.module, abs(part.string))
-            (merge,) = self._processor.links[parts[0].module].merges
+        factors[0].string = factors[0].string if logical == abs(logical) else -factors[0].string
+        if len(factors) == 1 and abs(factors[0].string) in self._processor.natives:
+            return self._native(factors[0].module, factors[0].string)
+        if len(factors) == 2 and all(abs(factor.string) in self._linkable for factor in factors):
+            for factor in factors:
+                self._move(factor.module, abs(factor.string))
+            (merge,) = self._processor.links[factors[0].module].merges
             return self._merging.measure(merge, rounds, self._name, logical)
         at_most(
             "logical qubits in a module", k, MAX_PIVOT_LOGICAL_QUBITS, f"Use {option('ancilla', 'gauged')}."
         )
-        for part in parts:
-            self._go_there(part, linked=len(parts) > 1)
-        outcome = self._across(parts) if len(parts) > 1 else self._native(parts[0].module, parts[0].string)
-        for part in parts:
-            outcome ^= part.offset
-            self._go_back(part)
+        for factor in factors:
+            self._go_there(factor, linked=len(factors) > 1)
+        outcome = (
+            self._across(factors) if len(factors) > 1 else self._native(factors[0].module, factors[0].string)
+        )
+        for factor in factors:
+            outcome ^= factor.offset
+            self._go_back(factor)
         return outcome
 
-    def _go_there(self, part: _Part, linked: bool) -> None:
-        """Follow a path, after which `part.string` is native."""
-        known, value = self._known_stabilizer(part)
-        path = self._path(part, known, linked)
-        part.stabilizers, part.values = [known], [value]
+    def _go_there(self, factor: _Factor, linked: bool) -> None:
+        """Follow a path, after which `factor.string` is native."""
+        known, value = self._known_stabilizer(factor)
+        path = self._path(factor, known, linked)
+        factor.stabilizers, factor.values = [known], [value]
         for native in map(self._string, path.stabilizers[1:]):
-            if part.string.anticommutes(native):
-                part.take_stabilizer()
-            self._prepare(part.module, native, EVEN, by=part.stabilizers[-1])
-            part.stabilizers.append(native)
-            part.values.append(EVEN)
-        if abs(part.string) != self._string(path.measured):
-            part.take_stabilizer()
+            if factor.string.anticommutes(native):
+                factor.take_stabilizer()
+            self._prepare(factor.module, native, EVEN, by=factor.stabilizers[-1])
+            factor.stabilizers.append(native)
+            factor.values.append(EVEN)
+        if abs(factor.string) != self._string(path.measured):
+            factor.take_stabilizer()
 
-    def _go_back(self, part: _Part) -> None:
+    def _go_back(self, factor: _Factor) -> None:
         for (native, value), (later, _) in reversed(
-            list(pairwise(zip(part.stabilizers, part.values, strict=True)))
+            list(pairwise(zip(factor.stabilizers, factor.values, strict=True)))
         ):
-            self._prepare(part.module, native, value, by=later)
+            self._prepare(factor.module, native, value, by=later)
 
-    def _across(self, parts: list[_Part]) -> Parity:
-        """The product of the parts' strings, and nothing of any one of them.
+    def _across(self, factors: list[_Factor]) -> Parity:
+        """The product of the factors' strings, and nothing of any one of them.
 
         The links measure XX, where each X anticommutes with its module's stabilizer and string. That leaves
         only the product of the stabilizers fixed, so each string's outcome is random. Measuring each X then
         tells which module owes its string as a correction.
         """
-        xs = [self._link_operators(part.stabilizers[-1], part.string)[0] for part in parts]
+        xs = [self._link_operators(factor.stabilizers[-1], factor.string)[0] for factor in factors]
         relative, outcome = [EVEN], EVEN
-        for part, x in zip(parts, xs, strict=True):
-            self._move(part.module, x)
-        for (left, x), (right, other) in pairwise(zip(parts, xs, strict=True)):
+        for factor, x in zip(factors, xs, strict=True):
+            self._move(factor.module, x)
+        for (left, x), (right, other) in pairwise(zip(factors, xs, strict=True)):
             logical = self._logical(left.module, x) * self._logical(right.module, other)
             (merge,) = self._processor.links[left.module].merges
             relative.append(relative[-1] ^ self._merging.measure(merge, self._rounds, self._name, logical))
-        for part, x, parity in zip(parts, xs, relative, strict=True):
-            stabilizer, value = part.stabilizers[-1], part.values[-1]
-            found = self._native(part.module, part.string)
+        for factor, x, parity in zip(factors, xs, relative, strict=True):
+            stabilizer, value = factor.stabilizers[-1], factor.values[-1]
+            found = self._native(factor.module, factor.string)
             outcome ^= found
-            if abs(part.string) == stabilizer:  # a module that only passes the link on
-                self._merging.correct(self._logical(part.module, x), found ^ value)
+            if abs(factor.string) == stabilizer:  # a module that only passes the link on
+                self._merging.correct(self._logical(factor.module, x), found ^ value)
                 continue
             self._merging.correct(
-                self._logical(part.module, part.string * stabilizer), self._native(part.module, x) ^ parity
+                self._logical(factor.module, factor.string * stabilizer),
+                self._native(factor.module, x) ^ parity,
             )
-            self._prepare(part.module, stabilizer, value, by=x)
+            self._prepare(factor.module, stabilizer, value, by=x)
         return outcome
 
     def _link_operators(self, stabilizer: PauliString, string: PauliString) -> list[PauliString]:
         return [x for x in self._linkable if x.anticommutes(stabilizer) and x.anticommutes(string)]
 
-    def _known_stabilizer(self, part: _Part) -> tuple[PauliString, Parity]:
-        """A native string that commutes with the part, with its value: the pivot's if that is known.
+    def _known_stabilizer(self, factor: _Factor) -> tuple[PauliString, Parity]:
+        """A native string that commutes with the factor, with its value: the pivot's if that is known.
 
-        If none is known, a logical qubit that the part leaves alone is measured, and its state given up.
+        If none is known, a logical qubit that the factor leaves alone is measured, and its state given up.
         """
         single = [native for native in self._processor.natives if native.qubits.bit_count() == 1]
-        free = sorted((n for n in single if not n.qubits & part.string.qubits), key=lambda n: (n.qubits, n.x))
+        free = sorted(
+            (n for n in single if not n.qubits & factor.string.qubits), key=lambda n: (n.qubits, n.x)
+        )
         for native in dict.fromkeys([*free, *self._processor.natives]):
-            usable = not native.anticommutes(part.string) and native != abs(part.string)
-            if usable and (value := self._merging.value(self._logical(part.module, native))) is not None:
+            usable = not native.anticommutes(factor.string) and native != abs(factor.string)
+            if usable and (value := self._merging.value(self._logical(factor.module, native))) is not None:
                 return native, value
         if not free:
             raise InputError(
                 f"'{self._title}' acts on every logical qubit that the unit can measure alone, so none "
                 f"can be the pivot. Leave one free, or use {option('ancilla', 'gauged')}."
             )
-        pivot = self._logical(part.module, free[0])
+        pivot = self._logical(factor.module, free[0])
         self._notes.append(
             f"'{self._title}' uses logical qubit {pivot.qubits.bit_length()} as its pivot, whose state is "
             f"lost: it measures {pivot} first."
         )
-        return free[0], self._native(part.module, free[0])
+        return free[0], self._native(factor.module, free[0])
 
-    def _path(self, part: _Part, known: PauliString, linked: bool) -> Path:
+    def _path(self, factor: _Factor, known: PauliString, linked: bool) -> Path:
         def accept(stabilizer: int, measured: int) -> bool:
             return bool(self._link_operators(self._string(stabilizer), self._string(measured)))
 
@@ -155,7 +160,7 @@ class PivotMeasurement:
 
         synthesis = Synthesis(list(map(self._number, self._processor.natives)), self._k)
         if paths := synthesis.paths(
-            self._number(known), self._number(part.string), accept if linked else None
+            self._number(known), self._number(factor.string), accept if linked else None
         ):
             return min(paths, key=hops)
         raise InputError(

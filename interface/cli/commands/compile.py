@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import bbforge
-from bbforge.api.compiled_files import format_names
+from bbforge.api.compiled import format_names
 from bbforge.cli.options import circuit_options
 from bbforge.cli.terminal import json_option, print_facts, written
 

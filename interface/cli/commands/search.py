@@ -7,7 +7,7 @@ import click
 
 from bbforge.api.search import FoundCode, search
 from bbforge.cli.terminal import NEGATIVE, UNDECIDED, json_option, print_json, print_table
-from bbforge.codes.morphing.request import is_morphing
+from bbforge.codes.morphing import is_morphing
 
 _HEADER = ("[[n,k,d]]", "kd^2/n", "Longest coupler", "Grid", "Spec")
 

@@ -9,7 +9,7 @@ from bbforge.layouts.chip.model import Chip
 from bbforge.layouts.chip.router.added_sites import with_added_sites
 from bbforge.layouts.chip.router.embedded import embedded_counts
 from bbforge.layouts.chip.router.lattice import crossings_in
-from bbforge.layouts.chip.router.search import best_sketch, checked, room_for
+from bbforge.layouts.chip.router.route_chip import best_sketch, checked, room_for
 from bbforge.layouts.chip.router.sketch import Sketch, spread
 from bbforge.layouts.chip.router.twists import COLD, HOT
 from bbforge.layouts.chip.router.wiring import UNLAID, Wiring

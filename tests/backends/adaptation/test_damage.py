@@ -92,7 +92,7 @@ def test_the_distances_are_those_that_are_printed(qubits, couplers):
     options = {"device": device, "adapt": True, "mapping": range(36), "rounds": 2}
     result = quiet_compile("bb18", basis="XZ", **options)
     said = result.manifest["adaptation"]["code_distance"]
-    assert said["lower"] == said["upper"] == fewest_data_errors(result.compilation.adaptation.block)
+    assert said["lower"] == said["upper"] == fewest_data_errors(result.compilation.modules[0])
     assert f"code distance {said['upper']}." in result.notes[0]
     found = bbforge.distance("bb18", circuit=True, basis="Z", **options)
     noisy = quiet_compile("bb18", basis="Z", noise="paper:0.001", **options).to_stim()
@@ -116,7 +116,7 @@ def test_the_products_of_gauge_checks_are_read_in_every_cycle(lost):
 def test_logical_operators_keep_their_numbers():
     code, lost = load_code("bb72"), [3, 17, 40]
     result = quiet_compile(code, device=chip(code, lost), adapt=True, mapping=range(144))
-    block = result.compilation.adaptation.block
+    block = result.compilation.modules[0]
     for pauli, checks in (("X", code.hx.toarray()), ("Z", code.hz.toarray())):
         for old, new in zip(code.logicals.supports(pauli), block.logicals[pauli], strict=True):
             difference = np.isin(np.arange(72), np.setxor1d(old, new))

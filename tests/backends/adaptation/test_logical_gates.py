@@ -54,7 +54,7 @@ def test_a_gate_acts_as_on_the_intact_chip(gate):
     flipped = []
     for result in (damaged, intact):
         circuit = result.to_stim().flattened()
-        operator = damaged.compilation.adaptation.block.logicals["X"][2]
+        operator = damaged.compilation.modules[0].logicals["X"][2]
         at = next(at for at, op in enumerate(circuit) if op.name == "TICK")
         circuit.insert(at, stim.CircuitInstruction("X", operator.tolist()))
         bits = circuit.compile_sampler(seed=0).sample(4)

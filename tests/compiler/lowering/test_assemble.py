@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from ldpc import mod2
 
-from bbforge import InputError, load_code
+from bbforge import load_code
 from bbforge.backends.emit.stim_text import to_stim
 from bbforge.backends.noise.models import Noise, add_noise
 from bbforge.backends.verification import verify_parities
@@ -16,7 +16,8 @@ from bbforge.compiler.blocks import code_block
 from bbforge.compiler.ir.circuit import Op, Repeat
 from bbforge.compiler.lowering.assemble import assemble
 from bbforge.compiler.lowering.state import CompileState
-from bbforge.compiler.program.steps import Cycles, Dual, Measure, Prepare
+from bbforge.compiler.memory import Memory
+from bbforge.compiler.program.steps import Cycles, Measure, Prepare
 from bbforge.compiler.syndrome.cycle import Permutation, TimeStep, cycle_of
 from bbforge.compiler.syndrome.schedule import PAPER
 from bbforge.compiler.syndrome.timetable import sequential_timetable, timetable_of
@@ -32,7 +33,7 @@ BB18 = load_code("bb18")
 def memory(block, cycles, basis):
     size = max(int(qubits.max()) for qubits in block.check_qubits.values()) + 1
     steps = (Prepare(basis), Cycles(cycles), Measure(basis))
-    return assemble(steps, block, [sequential_timetable(block)], np.zeros((size, 2))).circuit
+    return assemble(steps, [Memory(block, [sequential_timetable(block)])], np.zeros((size, 2))).circuit
 
 
 def without_data(code, lost):
@@ -84,14 +85,8 @@ def test_random_codes_with_lost_data_and_shared_check_qubits(seed):
     assert all(m.noiseless or len(set(m.qubits())) == len(m.qubits()) for m, _ in circuit.stored())
 
 
-def test_a_code_without_a_group_has_no_duality():
-    block = code_block(STEANE)
-    with pytest.raises(InputError, match="symmetry of a whole BB code"):
-        assemble((Dual(),), block, [sequential_timetable(block)], np.zeros((13, 2)))
-
-
 def new_state():
-    state = CompileState({code_block(BB18): [timetable_of(BB18, PAPER)]}, np.zeros((36, 2)), 0, False)
+    state = CompileState([Memory(code_block(BB18), [timetable_of(BB18, PAPER)])], np.zeros((36, 2)), 0, False)
     return state, cycle_of(timetable_of(BB18, PAPER))
 
 
@@ -107,16 +102,16 @@ def test_a_cycle_may_leave_the_data_elsewhere():
     state.prepare([state.memory], "X", "prepare")
     state.run([moving, cycle], 7, "cycles")
     state.read([state.memory], "X", "measure")
-    circuit = state.builder.finish(state.memory.data)
+    circuit = state.builder.finish(state.memory.block.data)
     verify_parities(circuit)
     assert (circuit.num_detectors, to_stim(circuit).num_observables) == (7 * 18, 4)
 
 
 def test_a_cycles_resets_may_fix_checks():
     state, cycle = new_state()
-    reset = TimeStep((Op.on("R", state.memory.data),), fixed=state.checks(state.memory, "Z"))
+    reset = TimeStep((Op.on("R", state.memory.block.data),), fixed=state.checks(state.memory, "Z"))
     state.run([replace(cycle, steps=(reset, *cycle.steps))], 1, "cycles")
-    circuit = state.builder.finish(state.memory.data)
+    circuit = state.builder.finish(state.memory.block.data)
     verify_parities(circuit)
     assert circuit.num_detectors == 9
 
@@ -126,6 +121,6 @@ def test_a_parity_declared_after_a_repeat_block_keeps_all_its_cycles():
     state.prepare([state.memory], "Z", "prepare")
     state.run_cycles(10)
     state.builder.observe("a check", state.builder.checks.value(state.checks(state.memory, "Z"))[0])
-    circuit = state.builder.finish(state.memory.data)
+    circuit = state.builder.finish(state.memory.block.data)
     verify_parities(circuit)
     assert (circuit.num_cycles, to_stim(circuit).num_observables) == (10, 1)

@@ -9,6 +9,7 @@ from bbforge import Code, InputError, Schedule, all_schedules, load_code
 from bbforge.backends.emit.stim_text import to_stim
 from bbforge.compiler.blocks import code_block
 from bbforge.compiler.lowering.assemble import assemble
+from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import Cycles, Measure, Prepare
 from bbforge.compiler.syndrome import best_schedules
 from bbforge.compiler.syndrome.schedule import PAPER, check_schedule, default_schedule
@@ -26,7 +27,7 @@ def is_deterministic(code, schedule):
     steps = (Prepare("Z"), Cycles(2), Measure("Z"))
     circuit = to_stim(
         assemble(
-            steps, code_block(code), [timetable_of(code, schedule)], grid_layout(code).coordinates
+            steps, [Memory(code_block(code), [timetable_of(code, schedule)])], grid_layout(code).coordinates
         ).circuit
     )
     return not circuit.compile_detector_sampler(seed=0).sample(32).any()

@@ -7,7 +7,7 @@ import pytest
 
 from bbforge.api.layout import check_chip
 from bbforge.layouts.chip import check
-from bbforge.layouts.chip.router.search import route_chip
+from bbforge.layouts.chip.router.route_chip import route_chip
 from bbforge.support.errors import InputError
 from tests.layouts.samples import CATALOGUE
 

@@ -9,7 +9,7 @@ from bbforge.layouts.chip.router import twists
 from bbforge.layouts.chip.router.lattice import EMPTY, Lattice
 from bbforge.layouts.chip.router.maze import reroute, route_afresh, wire_groups
 from bbforge.layouts.chip.router.reweighting import reweighted
-from bbforge.layouts.chip.router.search import route_chip
+from bbforge.layouts.chip.router.route_chip import route_chip
 from bbforge.layouts.chip.router.sketch import Sketch, draw, spread
 from bbforge.layouts.chip.router.sweep_counts import counts_of_sweep
 from bbforge.layouts.chip.router.sweeps import Scale, anneal, plain_parameters, sweep_of
@@ -113,7 +113,7 @@ def test_even_a_tangle_is_drawn_within_the_rules(seed):
 
 @pytest.mark.parametrize(("name", "keepout"), [("bb18", 1), ("bb18", 3), ("bb72", 1)])
 def test_the_first_drawing_keeps_a_keepout_as_large_as_the_qubit_spacing(name, keepout, monkeypatch):
-    monkeypatch.setattr("bbforge.layouts.chip.router.search._ENLARGEMENTS", (1,))
+    monkeypatch.setattr("bbforge.layouts.chip.router.route_chip._ENLARGEMENTS", (1,))
     assert_legal(route_chip(CATALOGUE[name], rules=ChipRules(keepout=keepout), effort=0.02))
 
 
@@ -179,7 +179,7 @@ def test_other_rules_are_kept(changes):
 
 
 def test_a_chip_with_too_little_room_is_enlarged_until_it_passes(monkeypatch):
-    monkeypatch.setattr("bbforge.layouts.chip.router.search.spread", lambda *given: 0.8 * spread(*given))
+    monkeypatch.setattr("bbforge.layouts.chip.router.route_chip.spread", lambda *given: 0.8 * spread(*given))
     chip = route_chip(BB18, effort=0.01)
     assert_legal(chip)
     assert chip.metrics["spread"] == pytest.approx(0.8 * 1.3, abs=0.01)
@@ -196,7 +196,7 @@ def test_impossible_jobs_are_refused(monkeypatch):
         route_chip(BB18, rules=ChipRules(wire_spacing=0.2))
     with pytest.raises(InputError, match="limit is 6,000"):
         route_chip(Code(60, 30, "1 + x + y", "1 + x^2 + y^2"))
-    monkeypatch.setattr("bbforge.layouts.chip.router.search.MAX_CROSSINGS", 10)
+    monkeypatch.setattr("bbforge.layouts.chip.router.route_chip.MAX_CROSSINGS", 10)
     with pytest.raises(InputError, match="smaller code"):
         route_chip(WEIGHT_8, effort=0.01)
 

@@ -69,7 +69,7 @@ def test_the_fallback_solves_what_never_converges(together):
     problem = decoding_problem(circuit)
     sector, other = problem.sectors
     events = unpack(shots(circuit, 20)[0], circuit.num_detectors)
-    effort = Effort((Stage(team=1, leg=2, votes=1, pace=1, solved_limit=2, limit=2),))
+    effort = Effort((Stage(lanes=1, leg=2, agreeing=1, time_each=1, solved_limit=2, limit=2),))
     (faults,) = Relay(problem, [sector], [other] * together, 0, effort, problem.num_detectors).solve(events)
     assert (flipped(faults, sector.problem.checks) == events[:, sector.detectors]).all()
 

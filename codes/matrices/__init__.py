@@ -1,0 +1,1 @@
+"""Codes that are given by their check matrices: reading, checking and writing those."""

@@ -1,0 +1,43 @@
+# The public names. Type checkers read this file, and so does __init__.py.
+from bbforge.api.ancilla_systems import ancilla_systems as ancilla_systems
+from bbforge.api.best_schedule import ScheduleRanking as ScheduleRanking
+from bbforge.api.best_schedule import best_schedule as best_schedule
+from bbforge.api.chip_yield import ChipYield as ChipYield
+from bbforge.api.chip_yield import chip_yield as chip_yield
+from bbforge.api.compile import compile as compile
+from bbforge.api.compiled import Compiled as Compiled
+from bbforge.api.decode import decode as decode
+from bbforge.api.detection_events import Events as Events
+from bbforge.api.detection_events import detection_events as detection_events
+from bbforge.api.distance import Distance as Distance
+from bbforge.api.distance import distance as distance
+from bbforge.api.info import info as info
+from bbforge.api.layout import Floorplan as Floorplan
+from bbforge.api.layout import check_chip as check_chip
+from bbforge.api.layout import layout as layout
+from bbforge.api.search import Search as Search
+from bbforge.api.search import search as search
+from bbforge.api.simulate import ErrorRates as ErrorRates
+from bbforge.api.simulate import simulate as simulate
+from bbforge.api.validate import Validation as Validation
+from bbforge.api.validate import validate as validate
+from bbforge.api.validate import validate_catalogue as validate_catalogue
+from bbforge.api.write_matrices import write_matrices as write_matrices
+from bbforge.backends.device.model import Device as Device
+from bbforge.backends.device.readers.load import load_device as load_device
+from bbforge.backends.embedding.diagnosis import DoesNotFit as DoesNotFit
+from bbforge.codes.bicycle import Code as Code
+from bbforge.codes.matrix_code import MatrixCode as MatrixCode
+from bbforge.codes.spec import catalogue as catalogue
+from bbforge.codes.spec import load_code as load_code
+from bbforge.compiler.syndrome.schedule import Schedule as Schedule
+from bbforge.compiler.syndrome.schedule import all_schedules as all_schedules
+from bbforge.layouts.chip.check import ChipCheck as ChipCheck
+from bbforge.layouts.chip.model import Chip as Chip
+from bbforge.layouts.chip.rules import ChipRules as ChipRules
+from bbforge.simulation.decoders import sinter_decoders as sinter_decoders
+from bbforge.simulation.decoding import Decoded as Decoded
+from bbforge.support.errors import BBForgeWarning as BBForgeWarning
+from bbforge.support.errors import InputError as InputError
+
+__version__: str
