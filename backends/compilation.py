@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bbforge.backends.device.model import Device
+from bbforge.backends.emit.stim_text import to_stim
 from bbforge.backends.hardware import Hardware
 from bbforge.backends.noise.models import Noise, add_noise
 from bbforge.backends.options import CircuitOptions
@@ -20,6 +21,8 @@ from bbforge.compiler.syndrome.schedule import Schedule
 from bbforge.layouts.layout import AnyLayout
 
 if TYPE_CHECKING:
+    import stim
+
     from bbforge.backends.adaptation.adaptation import Adaptation
     from bbforge.backends.adaptation.fit import Placement
     from bbforge.backends.adaptation.sharing import Sharing
@@ -83,8 +86,9 @@ class Compilation:
 
     @property
     def has_altered_operations(self) -> bool:
-        """Whether routing or damage changes a logical operation, so that only a search tells its distance."""
+        """Whether routing, damage or gauge checks change an operation. Only a search tells its distance."""
         is_changed = bool(self.on_device and self.on_device.is_routed) or self.adaptation is not None
+        is_changed |= bool(len(self.code.anticommuting))
         return is_changed and not is_memory(self.experiment.steps)
 
     @property
@@ -96,6 +100,17 @@ class Compilation:
     def circuit(self) -> Circuit:
         """The last stage: the circuit with its noise."""
         return add_noise((self.on_device or self.assembly).circuit, self.noise, self.options.target.device)
+
+    def to_stim(self) -> "stim.Circuit":
+        """The circuit with its noise, which may be that of the user's own function."""
+        return self._with_own_noise.copy() if self.noise.function else to_stim(self.circuit)
+
+    @cached_property
+    def _with_own_noise(self) -> "stim.Circuit":
+        from bbforge.backends.noise.own import with_own_noise
+
+        assert self.noise.function
+        return with_own_noise(self.circuit, self.noise.function)
 
     @cached_property
     def ancilla_summary(self) -> dict[str, Any] | None:

@@ -11,14 +11,15 @@ from bbforge.backends.device.model import Device, own_device
 from bbforge.backends.options import CircuitOptions, TargetOptions
 from bbforge.codes.matrix_code import AnyCode, with_group
 from bbforge.codes.morphing import Morphing
+from bbforge.codes.pauli import PAULIS
 from bbforge.codes.stated_distance import refutation_notes
-from bbforge.compiler.blocks import code_block
+from bbforge.compiler.blocks import Block, code_block
 from bbforge.compiler.memory import Memory, timetables_of
 from bbforge.compiler.program.steps import Dual, Program, Shift, is_memory, needs_ancillas
 from bbforge.compiler.program.text import load_program
 from bbforge.compiler.syndrome.schedule import Schedule
 from bbforge.compiler.syndrome.timetable import on_module
-from bbforge.layouts.layout import AnyLayout, any_layout, make_layout, wheel_layout
+from bbforge.layouts.layout import AnyLayout, any_layout, wheel_layout
 from bbforge.support.errors import InputError, warn_of
 from bbforge.support.spelling import option
 
@@ -46,6 +47,31 @@ class Hardware:
     def coupling_graph(self) -> Device:
         return own_device(self.layout)
 
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """The code of each module, and then any patch. With morphing, the check qubits are notional."""
+        plan = self.ancillas
+        return [
+            code_block(self.code),
+            *(plan.other_modules if plan else ()),
+            *([plan.patch.block] if plan and plan.patch else ()),
+        ]
+
+    @cached_property
+    def roles(self) -> list[str]:
+        """For each qubit, "data", or the type of the check that it measures."""
+        own = ["data"] * self.code.n + [pauli for pauli in PAULIS for _ in self.code.block(pauli)]
+        added = self.layout.extension.roles if self.layout.extension else ()
+        return [*own, *added][: self.coupling_graph.num_qubits]
+
+    def label(self, qubit: int) -> str:
+        added = qubit - self.code.num_qubits
+        return (
+            self.layout.extension.labels[added]
+            if self.layout.extension and added >= 0
+            else self.code.label(qubit)
+        )
+
     def memories(self, schedules: Sequence[Schedule] = ()) -> list[Memory]:
         """Those of the intact chip: one for each module, and then any patch's."""
         if self.layout.morphing:
@@ -53,7 +79,7 @@ class Hardware:
 
             return [morphing_memory(self.layout.morphing)]
         plan, timetables = self.ancillas, timetables_of(self.code, schedules)
-        modules = [code_block(self.code), *(plan.other_modules if plan else ())]
+        modules = [block for block in self.blocks if block.first_logical is not None]
         memories = [Memory(block, [on_module(each, block) for each in timetables]) for block in modules]
         if plan and plan.patch:
             memories.append(Memory(plan.patch.block, list(map(plan.patch.timetable, timetables))))
@@ -76,10 +102,9 @@ def plan_hardware(
     from bbforge.compiler.surgery.placement import extended
     from bbforge.compiler.surgery.plan import plans_in_turn
 
-    code = with_group(code, "An ancilla system for logical measurement")
     code.require_logicals()
     plans = plans_in_turn(code, steps, options.ancillas)
-    designs = (Hardware(extended(make_layout(plan.code, split), plan), plan) for plan in plans)
+    designs = (Hardware(extended(any_layout(plan.code, split), plan), plan) for plan in plans)
     wanted, within = next(designs), []
     if device is None or device.num_qubits <= code.num_qubits:
         return wanted
@@ -117,7 +142,7 @@ def read_logical_circuit(
         raise _not_with_morphing(option("logical"), f"it runs by logical measurements, whose {_NO_ANCILLAS}")
     from bbforge.compiler.surgery.logical_request import logical_request
 
-    request = logical_request(with_group(code, "A logical circuit"), options.experiment, options.ancillas)
+    request = logical_request(code, options.experiment, options.ancillas)
     return replace(options, experiment=request.experiment, ancillas=request.ancillas), request
 
 
@@ -152,11 +177,6 @@ def _requested_morphing(code: AnyCode, steps: Program, options: CircuitOptions) 
             raise _not_with_morphing(f"'{step}'", _NO_ANCILLAS)
     if options.ancillas.given:
         raise _not_with_morphing(option(options.ancillas.given[0]), _NO_ANCILLAS)
-    if options.target.adapt:
-        raise _not_with_morphing(
-            option("adapt", True),
-            "every qubit holds data in mid-cycle, and every CNOT serves several checks, so none can go",
-        )
     from bbforge.compiler.morphing.choice import choose_morphing
 
     return choose_morphing(with_group(code, "The morphing cycle"), schedule)

@@ -59,6 +59,7 @@ class CircuitKeywords(TypedDict, total=False):
     probes: str | Sequence[str] | None
     ancilla_layers: int | None
     modules: int | None
+    graphs: object
     logical: object
     device: object
     adapt: bool

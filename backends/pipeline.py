@@ -42,7 +42,7 @@ def compile_circuit(code: AnyCode, options: CircuitOptions, noise: Noise) -> Com
     if target.device:
         from bbforge.backends.adaptation.fit import Fit
 
-        placement = Fit(hardware, experiment.steps, target).placement()
+        placement = Fit(hardware, experiment.steps, options).placement()
         memories = placement.adaptation.memories(memories) if placement.adaptation else memories
     assembly = _lower_program(experiment.steps, memories, hardware, options, placement)
     return Compilation(
@@ -94,7 +94,7 @@ def _lower_program(
         redundant_checks=bool(asked.redundant_checks),
     )
     assembly = lower(protected=asked.gates == "protected")
-    why_not = "on a damaged chip" if placement and placement.adaptation else "in a program without cycles"
+    why_not = "in a program without cycles"
     if assembly.methods - {"paper"} and placement:
         from bbforge.backends.on_device import needs_general_routing
 

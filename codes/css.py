@@ -8,7 +8,8 @@ import numpy as np
 
 from bbforge.codes.logical_basis import Logicals
 from bbforge.codes.pauli import PAULIS, Pauli
-from bbforge.support.arrays import Ints
+from bbforge.support import gf2
+from bbforge.support.arrays import Ints, sparse_matrix
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -47,6 +48,15 @@ class CssChecks(ABC):
     def gauge_products(self, pauli: Pauli) -> tuple[Ints, ...]:
         """A basis of the sets of gauge checks of this type whose product commutes with every check."""
         return ()
+
+    def stabilizers(self, pauli: Pauli) -> list[int]:
+        """As vectors: the checks of this type that are no gauge checks, and then the gauge products."""
+        rows, gauge = gf2.pack_padded(self.supports(pauli)), set(self.gauge_checks(pauli).tolist())
+        products = [gf2.combine(rows, gf2.pack(members)) for members in self.gauge_products(pauli)]
+        return [row for at, row in enumerate(rows) if at not in gauge] + products
+
+    def stabilizer_matrix(self, pauli: Pauli) -> "csr_array":
+        return sparse_matrix(list(map(gf2.support, self.stabilizers(pauli))), self.n)
 
     @property
     def hx(self) -> "csr_array":

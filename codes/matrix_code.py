@@ -24,6 +24,8 @@ _KEPT_PER_TRIAL = 30
 class MatrixCode(ExplicitCode):
     """A CSS code that is known only by its checks. `load_code` makes one, and checks that they commute.
 
+    In a subsystem code they need not. `hx` and `hz` then hold its gauge checks, which are what is measured.
+
     Qubits are numbered data, X checks, Z checks, in the order of the matrices' columns and rows. `d` is the
     distance as stated, and is not checked. Two codes are equal if their checks are.
 
@@ -38,7 +40,7 @@ class MatrixCode(ExplicitCode):
         super().__init__(n, x, z)
         self.name = checked_name(name)
         self.d = None if d is None else whole_number("d", d, 1, n)
-        self._light: dict[Pauli, list[int]] = {}
+        self._light: dict[tuple[Pauli, bool], list[int]] = {}
 
     @property
     def k(self) -> int:
@@ -91,18 +93,23 @@ class MatrixCode(ExplicitCode):
                 "Remove any row that is a logical operator."
             )
 
-    def light_operators(self, pauli: Pauli) -> list[int]:
-        """Logical operators of this type from a seeded search, as vectors, lightest first. They span all."""
-        if pauli not in self._light:
-            rng, columns = Random(0), self.columns(OTHER[pauli])
+    def light_operators(self, pauli: Pauli, dressed: bool = True) -> list[int]:
+        """Logical operators of this type from a seeded search, as vectors, lightest first. They span all.
+
+        In a subsystem code, `dressed` ones need commute with the stabilizers alone, and give its distance.
+        """
+        dressed &= bool(len(self.anticommuting))
+        if (pauli, dressed) not in self._light:
+            x, z = (list(map(gf2.support, self.stabilizers(each))) for each in PAULIS)
+            rng, columns = Random(0), (ExplicitCode(self.n, x, z) if dressed else self).columns(OTHER[pauli])
             partners, found = self._plain_basis[OTHER[pauli]], dict.fromkeys(self._plain_basis[pauli])
             for _ in range(min(_MOST_TRIALS, _QUBITS_TO_TRY // self.n)):
                 order = (qubit for qubit, _ in self._walk(rng) if qubit < self.n)
                 cycles = sorted(gf2.dependencies(columns, order), key=int.bit_count)
                 logical = (cycle for cycle in cycles if any(gf2.dot(cycle, other) for other in partners))
                 found.update((cycle, None) for _, cycle in zip(range(_KEPT_PER_TRIAL), logical, strict=False))
-            self._light[pauli] = sorted(found, key=int.bit_count)
-        return self._light[pauli]
+            self._light[pauli, dressed] = sorted(found, key=int.bit_count)
+        return self._light[pauli, dressed]
 
     def distance_upper_bound(self) -> int:
         """The weight of the lightest logical operator that a short search finds."""
@@ -112,19 +119,24 @@ class MatrixCode(ExplicitCode):
     @property
     def spec(self) -> dict[str, Any]:
         """The keys of a JSON spec file, so that `load_code(code.spec) == code`."""
-        checks = {p: [row[row >= 0].tolist() for row in self.supports(p)] for p in PAULIS}
         optional = {"name": self.name, "d": self.d}
-        return {"n": self.n, "checks": checks} | {key: value for key, value in optional.items() if value}
+        return {"n": self.n, "gauge" if len(self.anticommuting) else "checks": self._lists} | {
+            key: value for key, value in optional.items() if value
+        }
+
+    @property
+    def _lists(self) -> dict[Pauli, list[list[int]]]:
+        return {pauli: [row[row >= 0].tolist() for row in self.supports(pauli)] for pauli in PAULIS}
 
     @cached_property
     def inline(self) -> str:
         """A short text that tells this code from others."""
         from hashlib import sha256
 
-        return f"checks {sha256(repr(self.spec['checks']).encode()).hexdigest()[:12]}"
+        return f"checks {sha256(repr(self._lists).encode()).hexdigest()[:12]}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, MatrixCode) and self.spec["checks"] == other.spec["checks"]
+        return isinstance(other, MatrixCode) and self._lists == other._lists
 
     def __hash__(self) -> int:
         return hash(self.inline)
@@ -144,7 +156,9 @@ class MatrixCode(ExplicitCode):
     def _lightest_basis(self, pauli: Pauli) -> list[int]:
         span, partners = gf2.Span(), self._plain_basis[OTHER[pauli]]
         return [
-            each for each in self.light_operators(pauli) if span.add(gf2.pairings(each, partners)) is None
+            each
+            for each in self.light_operators(pauli, dressed=False)
+            if span.add(gf2.pairings(each, partners)) is None
         ]
 
     @cached_property

@@ -7,7 +7,7 @@ check that is no product of the others frees a qubit, which is left alone as a g
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from operator import or_, xor
+from operator import or_
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from bbforge.codes.css import CssCode
 from bbforge.codes.distance.bounds import Bounds
 from bbforge.codes.explicit import ExplicitCode
 from bbforge.codes.logical_basis import Logicals
-from bbforge.codes.pauli import PAULIS, Pauli
+from bbforge.codes.pauli import OTHER, PAULIS, Pauli
 from bbforge.support import gf2
 from bbforge.support.arrays import Ints, sparse_matrix
 
@@ -46,7 +46,9 @@ class Puncture:
         """The checks worth measuring. A gauge check that is in no product would only disturb others."""
         kept = {pauli: self._qubits(pauli)[(self._supports[pauli] >= 0).any(axis=1)] for pauli in PAULIS}
         kept = {pauli: np.setdiff1d(qubits, self.unmeasured) for pauli, qubits in kept.items()}
-        while len(self.lost) and (idle := _idle_gauge_checks(self._code_of(kept))):
+        while (len(self.lost) or len(self.whole.anticommuting)) and (
+            idle := _idle_gauge_checks(self._code_of(kept))
+        ):
             kept[idle[0]] = np.delete(kept[idle[0]], idle[1])
         return kept
 
@@ -59,6 +61,20 @@ class Puncture:
     @cached_property
     def gauge_checks(self) -> Ints:
         return np.hstack([self.checks[pauli][self._checks.gauge_checks(pauli)] for pauli in PAULIS])
+
+    @cached_property
+    def with_all_checks(self) -> ExplicitCode:
+        """All checks of the whole code, on the data that remain."""
+        return self._code_of({pauli: self._qubits(pauli) for pauli in PAULIS})
+
+    @cached_property
+    def unseen_errors(self) -> dict[Pauli, list[Ints]]:
+        """For each unmeasured stabilizer, the data of a light error that only omitted checks would see."""
+        found: dict[Pauli, list[Ints]] = {pauli: [] for pauli in PAULIS}
+        for pauli in PAULIS:
+            for error, _ in self._unseen[pauli]:
+                found[OTHER[pauli]].append(gf2.support(error))
+        return found
 
     @property
     def k(self) -> int:
@@ -114,20 +130,13 @@ class Puncture:
 
     @cached_property
     def _rows(self) -> Operators:
-        """All checks of the whole code."""
-        return {p: gf2.pack_padded(self.whole.supports(p)) for p in PAULIS}
+        """The stabilizers of the whole code."""
+        return {pauli: self.whole.stabilizers(pauli) for pauli in PAULIS}
 
     @cached_property
     def _stabilizers(self) -> Operators:
         """Those that are measured: plain checks and gauge products."""
-        found = {}
-        for pauli in PAULIS:
-            code = self._checks
-            rows = gf2.pack_padded(np.append(self.data, -1)[code.supports(pauli)])
-            plain = np.setdiff1d(np.arange(len(rows)), code.gauge_checks(pauli))[:, None]
-            groups = (*plain, *code.gauge_products(pauli))
-            found[pauli] = [reduce(xor, (rows[at] for at in members.tolist())) for members in groups]
-        return found
+        return {p: [gf2.pack(self.data[gf2.support(v)]) for v in self._checks.stabilizers(p)] for p in PAULIS}
 
     @cached_property
     def _unmeasured_stabilizers(self) -> Operators:
@@ -149,20 +158,30 @@ class Puncture:
         return _conjugate_pairs(x, z)
 
     @cached_property
+    def _unseen(self) -> dict[Pauli, list[tuple[int, int]]]:
+        """Lightest unseen errors, each with an unmeasured stabilizer that no earlier one flips."""
+        found: dict[Pauli, list[tuple[int, int]]] = {pauli: [] for pauli in PAULIS}
+        for pauli in PAULIS:
+            spare = self._unmeasured_stabilizers[pauli]
+            while spare:
+                error = gf2.pack(self._lightest(pauli, spare, steps=0).witness)
+                at = next(at for at, each in enumerate(spare) if gf2.dot(each, error))
+                found[pauli].append((error, spare[at]))
+                spare = [each ^ spare[at] * gf2.dot(each, error) for each in spare[:at] + spare[at + 1 :]]
+        return found
+
+    @cached_property
     def _chosen(self) -> Operators:
         """`_cleared`, times unmeasured stabilizers, so that the lightest unseen errors leave them alone.
 
         An error that only omitted checks would see may count as harmless. Of each such class, one can.
         """
-        chosen = {}
+        chosen = dict(self._cleared)
         for pauli in PAULIS:
-            operators, spare = self._cleared[pauli], self._unmeasured_stabilizers[pauli]
-            while spare:
-                error = gf2.pack(self._lightest(pauli, spare, steps=0).witness)
-                at = next(at for at, each in enumerate(spare) if gf2.dot(each, error))
-                used, spare = spare[at], spare[:at] + spare[at + 1 :]
-                operators, spare = ([v ^ used * gf2.dot(v, error) for v in vs] for vs in (operators, spare))
-            chosen[pauli] = operators
+            for error, stabilizer in self._unseen[pauli]:
+                chosen[pauli] = [
+                    each ^ stabilizer if gf2.dot(each, error) else each for each in chosen[pauli]
+                ]
         return chosen
 
     def _lightest(self, pauli: Pauli, operators: Sequence[int], steps: int = _SEARCH_STEPS) -> Bounds:

@@ -19,7 +19,7 @@ CodeLike = AnyCode | StrPath | Mapping[str, Any] | tuple[Any, Any]
 
 _REQUIRED = ("l", "m", "a", "b")
 _KEYS = (*_REQUIRED, "twist", "name", "d", "logicals")
-_MATRIX_KEYS = ("checks", "hx", "hz")
+_MATRIX_KEYS = ("checks", "gauge", "hx", "hz")
 _BESIDE_MATRICES = ("n", "k", "d", "distance", "name")
 _EXAMPLE = '"l=12, m=6, a=x^3+y+y^2, b=y^3+x+x^2"'
 _INLINE_KEY = re.compile(r"(?:^|(?<=[\s,;$]))(\\?[^\W\d]\w*+)\s*+=")
@@ -30,6 +30,7 @@ def load_code(source: CodeLike) -> AnyCode:
 
     Or its checks: a pair (hx, hz), a .npz file of them, "hx=FILE, hz=FILE", JSON with `checks`, or
     a CSS code of qldpc. Those of a BB code in the usual order give a `Code`, and any others a `MatrixCode`.
+    A subsystem code is JSON with `gauge` in place of `checks`, or beside it.
 
     Example:
         >>> print(bbforge.load_code("gross").inline)

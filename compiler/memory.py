@@ -5,25 +5,32 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from bbforge.codes.bicycle import Code
 from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import PAULIS, Pauli, PauliString
-from bbforge.compiler.blocks import Block
+from bbforge.compiler.blocks import Block, code_block
 from bbforge.compiler.syndrome.cycle import Cycle
+from bbforge.compiler.syndrome.gauge import in_turns
 from bbforge.compiler.syndrome.schedule import Schedule, default_schedule
-from bbforge.compiler.syndrome.timetable import Timetable, timetable_of
-from bbforge.support.arrays import Ints
+from bbforge.compiler.syndrome.timetable import Timetable, restricted, sequential_timetable, timetable_of
+from bbforge.support import gf2
+from bbforge.support.arrays import Bools, Ints
+from bbforge.support.errors import InputError
 
 if TYPE_CHECKING:
     from bbforge.codes.punctured import Puncture
+
+_PAIR_KEY = (1 << 32, 1)
 
 
 @dataclass(frozen=True, eq=False)
 class EndCode:
     """The code as it lies while no cycle runs, which is what `prepare` resets and `measure` reads.
 
-    `checks` has the memory's id for each check of `block`. `operator` says where one of the memory's
-    operators then lies.
+    `checks` has a row of the memory's ids, padded with -1, whose product is each check of `block`.
+    `operator` says where one of the memory's operators then lies.
     """
 
     block: Block
@@ -37,7 +44,7 @@ class Memory:
 
     The cycles follow `timetables` in turn, less the gates that damage rules out. A memory without check
     qubits has no timetable, and states its `cycles` and the code at the start of each, its `ends`.
-    On a damaged chip, `puncture` says what is given up, and only `couplers` may be used.
+    On a damaged chip, `puncture` says what is given up, and only the chip's `couplers` may be used.
     """
 
     whole: Block
@@ -69,14 +76,62 @@ class Memory:
             return self.whole.checks
         return {pauli: puncture.checks[pauli] - self.whole.code.n for pauli in PAULIS}
 
+    @cached_property
+    def lost(self) -> Ints:
+        """The data qubits that are given up."""
+        return self.whole.data[self.puncture.lost if self.puncture else slice(0)]
+
+    @cached_property
+    def anticommuting(self) -> Ints:
+        """The ids of the X and Z checks that anticommute on the data that remain, omitted ones included."""
+        code = self.puncture.with_all_checks if self.puncture else self.whole.code
+        return np.column_stack(
+            [self.whole.checks[p][code.anticommuting[:, at]] for at, p in enumerate(PAULIS)]
+        )
+
+    @cached_property
+    def gauge_operators(self) -> list[PauliString]:
+        """Those that are random or go unseen, so that a logical operator has to commute with them."""
+        whole, found = self.whole, []
+        for pauli in PAULIS:
+            unseen = self.puncture.unseen_errors[pauli] if self.puncture else ()
+            rows = whole.supports[pauli][whole.code.gauge_checks(pauli)]
+            supports = [*self.lost[:, None], *(whole.data[each] for each in unseen), *rows]
+            found += [PauliString.of(pauli, gf2.pack(each[each >= 0])) for each in supports]
+        return found
+
+    def works(self, pairs: Ints) -> Bools:
+        """Whether each of these couplers may be used."""
+        if self.couplers is None:
+            return np.ones(len(pairs), dtype=bool)
+        return np.isin(np.sort(pairs) @ _PAIR_KEY, np.sort(self.couplers) @ _PAIR_KEY)
+
+    def running(self, timetables: Sequence[Timetable]) -> Sequence[Timetable]:
+        """What it runs of these timetables of `whole`, in turn."""
+        if self.puncture:
+            timetables = [restricted(each, self.block.qubits) for each in timetables]
+        return in_turns(timetables) if len(self.block.code.anticommuting) else timetables
+
     def end_code(self, cycles_run: int) -> EndCode:
-        return self.ends[cycles_run % len(self.ends)] if self.ends else EndCode(self.block, self.checks)
+        if self.ends:
+            return self.ends[cycles_run % len(self.ends)]
+        return EndCode(self.block, {pauli: self.checks[pauli][:, None] for pauli in PAULIS})
+
+
+class Obstructed(InputError):
+    """Damage to the chip is in the way of a step. `qubits` are among those that the step needs."""
+
+    def __init__(self, reason: str, qubits: Ints) -> None:
+        super().__init__(reason)
+        self.qubits = qubits
 
 
 def timetables_of(code: AnyCode, schedules: Sequence[Schedule] = ()) -> list[Timetable]:
     """One for each schedule, by default for the default one. A code without a group gets one by search."""
     if isinstance(code, Code):
         return [timetable_of(code, schedule) for schedule in schedules or [default_schedule(code)]]
+    if len(code.anticommuting):  # every X check comes before the Z checks, so that all products are read
+        return [sequential_timetable(code_block(code))]
     from bbforge.compiler.syndrome.timetable_search import searched_timetable
 
     return [searched_timetable(code)]

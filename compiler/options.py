@@ -46,6 +46,7 @@ class AncillaOptions:
     probes: str | Sequence[str] | None = None
     ancilla_layers: int | None = None
     modules: int | None = None
+    graphs: object = None
 
     @property
     def given(self) -> list[str]:

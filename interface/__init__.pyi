@@ -15,6 +15,8 @@ from bbforge.api.info import info as info
 from bbforge.api.layout import Floorplan as Floorplan
 from bbforge.api.layout import check_chip as check_chip
 from bbforge.api.layout import layout as layout
+from bbforge.api.merged_code import MergedCode as MergedCode
+from bbforge.api.merged_code import merged_code as merged_code
 from bbforge.api.search import Search as Search
 from bbforge.api.search import search as search
 from bbforge.api.simulate import ErrorRates as ErrorRates

@@ -53,9 +53,7 @@ class Layout:
     def couplers(self) -> dict[str, Ints]:
         """The (check, data) pairs of each planar layer, those of the extension included."""
         couplers = {layer.name: layer.edges for layer in self.layers}
-        for name, added in self.extension.layers.items() if self.extension else ():
-            couplers[name] = np.vstack([couplers.get(name, added[:0]), added])
-        return couplers
+        return self.extension.joined(couplers) if self.extension else couplers
 
     def layer(self, name: str) -> Layer:
         """The layer with this name: A, B, C and so on."""
@@ -95,10 +93,7 @@ class Layout:
             block = BLOCKS[qubit // code.group.size]
             graph.add_node(qubit, block=block, label=code.label(qubit), pos=tuple(position))
         if added:
-            for role, label, position in zip(
-                added.roles, added.labels, added.coordinates.tolist(), strict=True
-            ):
-                graph.add_node(len(graph), block=role, label=label, pos=tuple(position))
+            added.add_nodes(graph)
         names = list(couplers) if layer is None else [find_layer(layer, couplers)]
         for name in names:
             graph.add_edges_from(couplers[name].tolist(), layer=name)
@@ -122,7 +117,7 @@ def wheel_layout(code: Code, split: str | None, morphing: "Morphing | None") -> 
     return morphing_layout(morphing, split)
 
 
-def any_layout(code: AnyCode, split: str | None = None) -> AnyLayout:
+def any_layout(code: AnyCode, split: str | None = None) -> "Layout | SearchedLayout":
     """Wheels and a torus for a BB code, and layers by search for any other."""
     if isinstance(code, Code) or split is not None:
         return make_layout(with_group(code, "A split of the terms"), split)

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from bbforge.codes.matrix_code import MatrixCode
+from bbforge.layouts.extension import Extension
 from bbforge.layouts.placement.scaling import scaled_grid
 from bbforge.layouts.planar.layer_search import SearchedLayer, fewest_layers, search_layers
 from bbforge.layouts.planar.splitting import find_layer
@@ -22,9 +25,9 @@ class SearchedLayout:
     code: MatrixCode
     effort: float = 1
     seed: int = 0
+    extension: Extension | None = None
 
     split = None
-    extension = None
     morphing = None
 
     @cached_property
@@ -34,11 +37,13 @@ class SearchedLayout:
     @cached_property
     def coordinates(self) -> Floats:
         """A point of a square grid for every qubit."""
-        return scaled_grid(self.code.neighbours)
+        own = scaled_grid(self.code.neighbours)
+        return np.vstack([own, self.extension.coordinates]) if self.extension else own
 
     def couplers(self) -> dict[str, Ints]:
-        """The (check, data) pairs of each planar layer."""
-        return {layer.name: layer.edges for layer in self.layers}
+        """The (check, data) pairs of each planar layer, those of the extension included."""
+        own = {layer.name: layer.edges for layer in self.layers}
+        return self.extension.joined(own) if self.extension else own
 
     def summary(self) -> dict[str, Any]:
         """The layout's parameters as JSON values. No fewer layers than `fewest_layers` can be planar."""
@@ -53,18 +58,21 @@ class SearchedLayout:
     def to_dict(self) -> dict[str, Any]:
         """The content of layout.json, which docs/reference/formats.md describes."""
         layers = {
-            name: {"couplers": len(edges), "edges": edges.tolist()} for name, edges in self.couplers().items()
+            each.name: {"couplers": len(each.edges), "edges": each.edges.tolist()} for each in self.layers
         }
-        return {"format": FORMAT, "spec": self.code.spec, **self.summary(), "layers": layers}
+        added = {"extension": self.extension.to_dict()} if self.extension else {}
+        return {"format": FORMAT, "spec": self.code.spec, **self.summary(), "layers": layers, **added}
 
     def to_networkx(self, layer: str | None = None) -> "networkx.Graph":
         """The Tanner graph, or one layer. Nodes have `block` (D, X or Z), `label` and `pos`."""
         import networkx
 
         graph, couplers = networkx.Graph(), self.couplers()
-        for qubit, position in enumerate(self.coordinates.tolist()):
+        for qubit, position in enumerate(self.coordinates[: self.code.num_qubits].tolist()):
             label = self.code.label(qubit)
             graph.add_node(qubit, block=label[0], label=label, pos=tuple(position))
+        if self.extension:
+            self.extension.add_nodes(graph)
         for name in couplers if layer is None else [find_layer(layer, couplers)]:
             graph.add_edges_from(couplers[name].tolist(), layer=name)
         return graph

@@ -16,6 +16,8 @@ Bits = NDArray[np.uint8]
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
+NO_PAIRS: Ints = np.broadcast_to(np.int64(0), (0, 2))
+
 
 def frozen(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """Make `array` read-only, so that a frozen value can hand it out."""

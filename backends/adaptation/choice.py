@@ -3,20 +3,26 @@
 A dead coupler costs its check, or else its data qubit. A noisy part may be given up in the same way.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from bbforge.backends.adaptation.damage import Condition
 from bbforge.backends.adaptation.estimate import ErrorEstimate
+from bbforge.backends.hardware import Hardware
 from bbforge.codes.css import CssCode
+from bbforge.codes.morphing import Morphing
 from bbforge.codes.pauli import PAULIS
+from bbforge.compiler.morphing.memory import broken_checks
 from bbforge.support import gf2
 from bbforge.support.arrays import Bools, Ints
 
 # An omitted check that is no product of the others can halve the distance. The estimate does not see that,
 # for it matters most at low error rates. So this is added to its logarithm.
 _FALL_IN_RANK = 0.4
+# A logical operation needs the values of all stabilizers, and so gives up data first.
+_FALL_IN_RANK_FOR_OPERATIONS = 4.0
 _WORTH_A_CHANGE = 0.02
 _WORK = 1_500_000  # estimates times couplers, for one choice
 
@@ -36,10 +42,72 @@ class Choice:
 
 
 class Chooser:
-    """`edges` has the code's couplers as rows (check qubit, data qubit)."""
+    """For all blocks of the hardware. `edges` has its couplers as rows (check qubit, data qubit).
 
-    def __init__(self, code: CssCode, edges: Ints) -> None:
-        self._code, self._edges = code, edges
+    Ancilla systems give nothing up beforehand: each merge makes do with the parts that work.
+    """
+
+    def __init__(self, hardware: Hardware, edges: Ints, has_operations: bool) -> None:
+        self._morphing, self._edges, self._parts = hardware.layout.morphing, edges, []
+        self._size = max(hardware.coupling_graph.num_qubits, hardware.code.num_qubits)
+        penalty = _FALL_IN_RANK_FOR_OPERATIONS if has_operations else _FALL_IN_RANK
+        if self._morphing:
+            edges = np.vstack([hardware.blocks[0].edges(pauli) for pauli in PAULIS])
+        for block in hardware.blocks:
+            is_own, number = (
+                np.asarray(np.isin(edges, block.qubits).all(axis=1)),
+                np.zeros(self._size, dtype=np.int64),
+            )
+            number[block.qubits] = np.arange(len(block.qubits))
+            self._parts.append(
+                (block.qubits, is_own, _BlockChooser(block.code, number[edges[is_own]], penalty))
+            )
+
+    def omissible(self, checks: Ints) -> Ints:
+        """Of these check qubits, those of the first block that can go together at the same rank."""
+        qubits, _, chooser = self._parts[0]
+        return checks[:0] if self._morphing else chooser.omissible(checks[checks < len(qubits)])
+
+    def plain(self, condition: Condition) -> Choice:
+        """Give up what is dead, and the check of each dead coupler."""
+        return self._combined(_BlockChooser.plain, condition)
+
+    def best(self, condition: Condition) -> Choice:
+        return self._combined(_BlockChooser.best, condition)
+
+    def _combined(
+        self, choose: Callable[["_BlockChooser", Condition], Choice], condition: Condition
+    ) -> Choice:
+        if self._morphing:
+            condition = self._of_checks(self._morphing, condition)
+        given_up, choices = np.zeros(self._size, dtype=bool), []
+        for qubits, couplers, chooser in self._parts:
+            choices.append(choose(chooser, condition.within(qubits, couplers)))
+            given_up[qubits] = choices[-1].given_up
+        log_ratio = float(np.logaddexp.reduce([each.log_ratio for each in choices]) - np.log(len(choices)))
+        return Choice(
+            sum(each.lost_operators for each in choices),
+            sum(each.cost for each in choices),
+            log_ratio,
+            given_up,
+        )
+
+    def _of_checks(self, morphing: Morphing, condition: Condition) -> Condition:
+        """As if each check had a qubit, which is dead where the check does not contract."""
+        lost, typical = (
+            np.flatnonzero(condition.dead_qubits),
+            np.full(self._size, condition.typical_qubits[0]),
+        )
+        qubits = typical.copy()
+        qubits[lost] = qubits[broken_checks(morphing, lost, self._edges[condition.dead_couplers])] = np.inf
+        return Condition(np.ones(len(self._parts[0][1])), qubits, typical)
+
+
+class _BlockChooser:
+    """For one code, in its own qubit numbers. A fall in rank adds `penalty` to the cost."""
+
+    def __init__(self, code: CssCode, edges: Ints, penalty: float) -> None:
+        self._code, self._edges, self._penalty = code, edges, penalty
         self._first_z = code.n + len(code.supports("X"))
         self._estimate = ErrorEstimate(edges, code.n, self._first_z, code.num_qubits)
         self._relations = {
@@ -61,7 +129,6 @@ class Chooser:
         return np.array(taken, dtype=np.int64)
 
     def plain(self, condition: Condition) -> Choice:
-        """Give up what is dead, and the check of each dead coupler."""
         return self._judged(condition, condition.dead_qubits)
 
     def best(self, condition: Condition) -> Choice:
@@ -84,7 +151,7 @@ class Chooser:
         given_up[checks[~chosen[data]]] = True
         omitted = n + np.flatnonzero(given_up[n:])
         log_ratio = self._estimate.log_ratio(condition, given_up)
-        cost = log_ratio + _FALL_IN_RANK * (len(omitted) - len(self.omissible(omitted)))
+        cost = log_ratio + self._penalty * (len(omitted) - len(self.omissible(omitted)))
         return Choice(self._operators_within(np.flatnonzero(given_up[:n])), cost, log_ratio, given_up)
 
     def _operators_within(self, data: Ints) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from bbforge.backends.device.model import Device
 from bbforge.backends.embedding.costs import fault_costs
 from bbforge.backends.embedding.partial import PartialEmbedding
-from bbforge.codes.matrix_code import AnyCode
+from bbforge.backends.hardware import Hardware
 from bbforge.support.arrays import Bools, Floats, Ints
 
 _MOST_NAMED = 12
@@ -54,6 +54,9 @@ class Condition:
     def faulty_qubits(self) -> Bools:
         return self.dead_qubits | self.noisy_qubits
 
+    def within(self, qubits: Ints, couplers: Bools) -> "Condition":
+        return Condition(self.couplers[couplers], self.qubits[qubits], self.typical_qubits[qubits])
+
     @property
     def is_sound(self) -> bool:
         return not (self.faulty_couplers.any() or self.faulty_qubits.any())
@@ -62,8 +65,8 @@ class Condition:
 class ConditionReader:
     """Reads the `Condition` of any partial embedding from a device. `edges` are the code's couplers."""
 
-    def __init__(self, device: Device, edges: Ints, num_data: int) -> None:
-        self._device, self._edges, self._num_data = device, edges, num_data
+    def __init__(self, device: Device, edges: Ints, is_measured: Bools) -> None:
+        self._device, self._edges, self._roles = device, edges, is_measured.astype(np.int64)
         costs, working = fault_costs(device), device.working_couplers
         unit = float(np.median(costs.couplers[working])) if working.any() else 0
         self._couplers = np.where(working, costs.couplers / unit if unit > _NO_FIGURE else 1, np.inf)
@@ -76,7 +79,7 @@ class ConditionReader:
 
     def condition(self, partial: PartialEmbedding) -> Condition:
         image = partial.image
-        pairs, roles = image[self._edges], (np.arange(len(image)) >= self._num_data).astype(np.int64)
+        pairs, roles = image[self._edges], self._roles
         couplers = np.append(self._couplers, np.inf)[self._device.coupler_at(pairs)]
         return Condition(
             couplers=np.where((pairs >= 0).all(axis=1), couplers, 1),
@@ -87,9 +90,9 @@ class ConditionReader:
 
 @dataclass(frozen=True, eq=False)
 class Damage:
-    """The `condition` of the code's qubits and of its `edges`, which are rows (check qubit, data qubit)."""
+    """The `condition` of the hardware's qubits and of its `edges`, as rows (check qubit, data qubit)."""
 
-    code: AnyCode
+    hardware: Hardware
     device: Device
     edges: Ints
     partial: PartialEmbedding
@@ -112,11 +115,24 @@ class Damage:
                 sites[qubit] = (votes * is_idle).argmax()
         return sites
 
+    def in_the_way(self, qubits: Ints) -> str:
+        """The dead parts at these qubits, by the device's labels."""
+        absent = np.intersect1d(self.partial.absent, qubits)
+        couplers = self.dead_couplers[np.isin(self.dead_couplers, qubits).all(axis=1)]
+        names = [f"{self.hardware.label(qubit)} {self.place(qubit)}" for qubit in absent.tolist()]
+        return listed(
+            names
+            + [f"the coupler {self.device.spell([pair])}" for pair in np.sort(self.sites[couplers]).tolist()],
+            "; ",
+        )
+
     def explained(self, qubits: Ints) -> str:
         """These code qubits, each with what is wrong with it."""
-        return listed([f"{self.code.label(q)} {self.cause(q)}" for q in qubits.tolist()], "; ")
+        return listed([f"{self.hardware.label(q)} {self.cause(q)}" for q in qubits.tolist()], "; ")
 
     def place(self, qubit: int) -> str:
+        if qubit >= len(self.sites):
+            return "in mid-cycle"
         site = self.sites[qubit]
         if site < 0:
             return "with no qubit"
@@ -124,6 +140,8 @@ class Damage:
 
     def cause(self, qubit: int) -> str:
         """Where a code qubit lies, and why it is given up."""
+        if qubit >= len(self.sites):  # a check of a morphing circuit, which has no qubit of its own
+            return "whose contraction is broken"
         condition, site, where = self.condition, self.sites[qubit], self.place(qubit)
         if site < 0 or not self.device.working_qubits[site]:
             return where

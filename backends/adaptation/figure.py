@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bbforge.backends.adaptation.adaptation import Adaptation
-from bbforge.backends.device.model import Device
 from bbforge.backends.embedding.figure import name_qubit, qubit_places
 from bbforge.layouts.figures.sheet import arcs, line_key, new_sheet, qubit_keys
 from bbforge.layouts.figures.style import QUBITS, QubitStyle, Stroke, code_text
@@ -23,9 +22,10 @@ _MOST_NAMED = 60
 
 
 @house_style()
-def damage_figure(adaptation: Adaptation, coupling_graph: Device) -> Figure:
-    damage, gauge = adaptation.damage, adaptation.puncture.gauge_checks
-    code, device, sites, edges = damage.code, damage.device, damage.sites, damage.edges
+def damage_figure(adaptation: Adaptation) -> Figure:
+    damage, gauge = adaptation.damage, adaptation.gauge_checks
+    hardware, device, sites, edges = damage.hardware, damage.device, damage.sites, damage.edges
+    coupling_graph, code = hardware.coupling_graph, hardware.code
     is_placed = device.placed and sites.min() >= 0
     if is_placed:
         places = qubit_places(coupling_graph, device, sites)[sites]
@@ -38,11 +38,14 @@ def damage_figure(adaptation: Adaptation, coupling_graph: Device) -> Figure:
         ("from lost data to its gauge checks", Stroke("#a87200", (0.8, 1.2)), _to_gauge(adaptation)),
     ]
     rings = [(_OMITTED, adaptation.omitted), (_LOST, adaptation.lost), (_GAUGE, gauge)]
-    roles = [(_DATA, np.arange(code.n)), *((QUBITS[pauli], code.block(pauli)) for pauli in "XZ")]
+    rings = [(style, qubits[qubits < len(sites)]) for style, qubits in rings]  # morphing has no check qubits
+    styles = {"data": _DATA, "X": QUBITS["X"], "Z": QUBITS["Z"]}
+    roles = [(style, np.flatnonzero(np.array(hardware.roles) == role)) for role, style in styles.items()]
     sheet = new_sheet(
         f"{code_text(code)} on a damaged chip",
-        f"It keeps {adaptation.what_is_left}. Qubits are drawn where the {'device' if is_placed else 'code'} "
-        "has them, under the device's labels. Of the couplers in use, only the short ones are drawn.",
+        f"It keeps {adaptation.description.what_is_left}. Qubits are drawn where the "
+        f"{'device' if is_placed else 'code'} has them, under the device's labels. "
+        "Of the couplers in use, only the short ones are drawn.",
         qubit_keys(style for style, qubits in (*roles, (_DEAD, dead), *rings) if len(qubits))
         + [line_key(name, stroke, 2) for name, stroke, pairs in lines if len(pairs)],
         places.min(axis=0) - 1.5,
@@ -60,14 +63,14 @@ def damage_figure(adaptation: Adaptation, coupling_graph: Device) -> Figure:
         ends = places[pairs]
         start, end = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)].transpose(1, 0, 2)
         sheet.lines(arcs(start, end, 0.06 * np.linalg.norm(end - start, axis=1)), stroke, 2, zorder=3)
-    named = np.hstack([adaptation.omitted, adaptation.lost, lines[0][2].ravel(), lines[1][2].ravel()])
+    named = np.hstack([rings[0][1], adaptation.lost, lines[0][2].ravel(), lines[1][2].ravel()])
     for qubit in np.unique(named).tolist() if len(np.unique(named)) <= _MOST_NAMED else ():
-        label = device.label(sites[qubit]) if sites[qubit] >= 0 else code.label(qubit)
+        label = device.label(sites[qubit]) if sites[qubit] >= 0 else hardware.label(qubit)
         name_qubit(sheet, places[qubit] + (0, 0.6), label, "white")
     return sheet.figure
 
 
 def _to_gauge(adaptation: Adaptation) -> Ints:
     edges = adaptation.damage.edges
-    is_gauge = np.isin(edges[:, 0], adaptation.puncture.gauge_checks)
+    is_gauge = np.isin(edges[:, 0], adaptation.gauge_checks)
     return edges[is_gauge & np.isin(edges[:, 1], adaptation.lost)]

@@ -19,9 +19,12 @@ from bbforge.backends.embedding.diagnosis import near_miss_lines, refusal, remed
 from bbforge.backends.embedding.graphs import pattern_of
 from bbforge.backends.embedding.verdict import Embedding, embed
 from bbforge.backends.hardware import Hardware
-from bbforge.backends.options import TargetOptions
-from bbforge.compiler.program.steps import Dual, Program, Shift
+from bbforge.backends.options import CircuitOptions
+from bbforge.compiler.lowering.assemble import assemble
+from bbforge.compiler.memory import Obstructed
+from bbforge.compiler.program.steps import Program, is_memory
 from bbforge.support.arrays import Ints
+from bbforge.support.errors import InputError
 from bbforge.support.spelling import option
 
 _EFFORT_BEFORE_ROUTING = 0.1
@@ -57,10 +60,11 @@ class Fit:
         self,
         hardware: Hardware,
         steps: Program,
-        target: TargetOptions,
+        options: CircuitOptions,
         time_limit: float | None = None,
         diagnose: bool = True,
     ) -> None:
+        self._options, target = options, options.target
         assert target.device
         self.hardware, self.device, self._steps, self._target = hardware, target.device, steps, target
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
@@ -74,11 +78,29 @@ class Fit:
         steps, fits = self._steps, self.whole.verdict == "fits"
         if not fits and (sharing := share_check_qubits(*self._pair, self.whole.given)):
             return Attempt(reason=obstacle) if (obstacle := sharing.obstacle(steps)) else Attempt(sharing)
-        if self.hardware.layout.morphing:
-            return Attempt(reason="a morphing circuit needs every one of its qubits and couplers.")
-        if fits and any(isinstance(step, Shift | Dual) for step in steps):
-            return Attempt()  # a state is better moved over a noisy part than erased
-        return find_adaptation(*self._pair, self.whole, self._deadline).for_program(steps)
+        if fits and (self.hardware.layout.morphing or not is_memory(steps)):
+            return Attempt()  # a state is better moved, or measured, over a noisy part than erased
+        attempt = find_adaptation(
+            self.hardware, self.device, self.whole, not is_memory(steps), self._deadline
+        )
+        if isinstance(change := attempt.change, Adaptation) and (obstacle := self._obstacle(change)):
+            return Attempt(reason=obstacle)
+        return attempt
+
+    def _obstacle(self, adaptation: Adaptation) -> str:
+        """Why the steps cannot run on what is left, or else the empty text. Only compiling them tells."""
+        if not adaptation.has_operations:
+            return ""
+        hardware, protected = self.hardware, self._options.experiment.gates == "protected"
+        memories = adaptation.memories(hardware.memories())
+        try:
+            assemble(self._steps, memories, hardware.layout.coordinates, hardware.ancillas, protected)
+        except Obstructed as error:
+            named = adaptation.damage.in_the_way(error.qubits) or adaptation.damage.explained(error.qubits)
+            return f"{error} In its way: {named}."
+        except InputError:
+            pass  # the fault is the program's, and compile will name it
+        return ""
 
     @property
     def embedding(self) -> Embedding:

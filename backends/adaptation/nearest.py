@@ -2,23 +2,22 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from bbforge.backends.adaptation.adaptation import Adaptation, decide
+from bbforge.backends.adaptation.adaptation import Adaptation, adapt
 from bbforge.backends.adaptation.choice import Choice, Chooser
 from bbforge.backends.adaptation.damage import ConditionReader, Damage
 from bbforge.backends.adaptation.sharing import Sharing
 from bbforge.backends.device.calibration import is_calibrated
 from bbforge.backends.device.model import Device
 from bbforge.backends.embedding.budget import Budget
-from bbforge.backends.embedding.graphs import pattern_of
+from bbforge.backends.embedding.graphs import Pattern, pattern_of
 from bbforge.backends.embedding.necessary_conditions import lacking_gates
 from bbforge.backends.embedding.partial import PartialEmbedding, PartialSearch
 from bbforge.backends.embedding.verdict import Embedding
-from bbforge.codes.matrix_code import AnyCode
-from bbforge.compiler.program.steps import Dual, Program, Shift
+from bbforge.backends.hardware import Hardware
 from bbforge.support.arrays import Ints
 
 # Steps of search: a fixed number, and so many more for each qubit of the code.
@@ -51,75 +50,48 @@ class Attempt:
             else self.adaptation
         )
 
-    def for_program(self, steps: Program) -> "Attempt":
-        """The attempt, or its failure if the damage is in the way of the steps."""
-        gates = [step for step in steps if isinstance(step, Shift | Dual)]
-        if not gates or not isinstance(change := self.change, Adaptation):
-            return self
-        from bbforge.backends.adaptation.logical_gates import with_gates
-
-        found = with_gates(change, gates)
-        return Attempt(reason=found) if isinstance(found, str) else replace(self, adaptation=found)
-
 
 def find_adaptation(
-    code: AnyCode,
-    coupling_graph: Device,
-    device: Device,
-    embedding: Embedding,
-    deadline: float = math.inf,
+    hardware: Hardware, device: Device, embedding: Embedding, has_operations: bool, deadline: float = math.inf
 ) -> Attempt:
-    """Adapt on the user's mapping, or on the best one found. `embedding` is the whole code's verdict."""
+    """Adapt on the user's mapping, or on the best one found. `embedding` is the intact hardware's verdict."""
     fits, mapping = embedding.verdict == "fits", embedding.given
     if lacking_gates(device) or (fits and not is_calibrated(device)):
         return Attempt()
-    if coupling_graph.num_qubits > code.num_qubits:
-        return Attempt(reason="" if fits else _in_the_way_of_ancillas(device, embedding))
     if mapping is not None and np.bincount(mapping[mapping >= 0]).max(initial=0) > 1:
         return Attempt(reason="each code qubit needs a device qubit of its own.")
-    if shortage := _shortage(code, coupling_graph, device):
+    pattern = pattern_of(hardware.code, hardware.coupling_graph)
+    if shortage := _shortage(pattern, device):
         return Attempt(reason=shortage)
-    search = AdaptationSearch(code, coupling_graph, device, mapping is not None, deadline)
+    is_fixed = mapping is not None or bool(hardware.ancillas or hardware.layout.morphing)
+    search = AdaptationSearch(hardware, PartialSearch(pattern, device), is_fixed, has_operations, deadline)
     given = embedding.image if mapping is None and fits else mapping
     partial = search.nearest(embedding) if given is None else search.partials.at(given)
     if fits and search.damage(partial).condition.is_sound:
         return Attempt()
-    if mapping is None and search.lacking(partial) > _FAR * len(coupling_graph.couplers):
+    if mapping is None and search.lacking(partial) > _FAR * len(pattern.edges):
         return Attempt(reason="the search found no mapping that comes near the code's graph.")
-    found = decide(*search.best_symmetric(partial))
+    found = adapt(*search.best_symmetric(partial), has_operations)
     if fits and (found.changes_nothing or found.why_unusable):
         return Attempt()
     if reason := found.why_unusable:
-        return Attempt(
-            reason=f"{'in the nearest mapping found' if mapping is None else 'with this mapping'}, {reason}"
-        )
+        where = "in the nearest mapping found" if mapping is None else "with this mapping"
+        return Attempt(reason=f"{where}, {reason}")
     return Attempt(found, search=search)
 
 
-def _in_the_way_of_ancillas(device: Device, embedding: Embedding) -> str:
-    reason = "logical measurement needs every qubit and coupler of the code and of its ancilla systems"
-    if embedding.image is None or not len(pairs := embedding.image[embedding.missing]):
-        return f"{reason}."
-    qubits = np.unique(pairs[~device.working_qubits[pairs]])[:, None]
-    parts = {"dead qubit": qubits, "missing coupler": pairs[device.working_qubits[pairs].all(axis=1)]}
-    named = (
-        f"the {kind}{'s' * (len(r) > 1)} {device.spell(r.tolist())}" for kind, r in parts.items() if len(r)
-    )
-    return f"{reason}. In its way: {'; '.join(named)}."
-
-
-def _shortage(code: AnyCode, coupling_graph: Device, device: Device) -> str:
+def _shortage(pattern: Pattern, device: Device) -> str:
     """What the device has less than half of, if anything. No search is then worth its time."""
     degrees = np.bincount(device.couplers[device.working_couplers].ravel())
-    weights = np.bincount(coupling_graph.couplers.ravel())[code.n : code.num_qubits]
+    weights = pattern.degrees[pattern.num_data :]
     for what, whole, has in (
-        ("working, coupled qubits", code.num_qubits, int((degrees > 0).sum())),
+        ("working, coupled qubits", pattern.size, int((degrees > 0).sum())),
         (
             f"qubits with {weights.min()} or more working couplers",
             len(weights),
             (degrees >= weights.min()).sum(),
         ),
-        ("working couplers", int(weights.sum()), int(degrees.sum()) // 2),
+        ("working couplers", len(pattern.edges), int(degrees.sum()) // 2),
     ):
         if 2 * has < whole:
             return f"the code needs {whole:,} {what}, and the device has {has:,}. That is less than half."
@@ -131,20 +103,25 @@ class AdaptationSearch:
 
     def __init__(
         self,
-        code: AnyCode,
-        coupling_graph: Device,
-        device: Device,
+        hardware: Hardware,
+        partials: PartialSearch,
         is_fixed: bool,
-        deadline: float = math.inf,
+        has_operations: bool,
+        deadline: float,
     ) -> None:
-        self._code, self._is_fixed, self._deadline = code, is_fixed, deadline
-        self.partials = PartialSearch(pattern_of(code, coupling_graph), device)
-        self._edges = -np.sort(-coupling_graph.couplers, axis=1)
-        self._reader = ConditionReader(device, self._edges, code.n)
-        self.chooser = Chooser(code, self._edges)
+        self._hardware, self.partials, self._is_fixed, self._deadline = hardware, partials, is_fixed, deadline
+        self._pattern = pattern = partials.pattern
+        is_measured = np.arange(pattern.size) >= pattern.num_data
+        if not hardware.layout.morphing:
+            is_measured = np.array(hardware.roles) != "data"
+        self._edges = np.where(is_measured[pattern.edges[:, :1]], pattern.edges, pattern.edges[:, ::-1])
+        self._reader = ConditionReader(partials.device, self._edges, is_measured)
+        self.chooser = Chooser(hardware, self._edges, has_operations)
 
     def damage(self, partial: PartialEmbedding) -> Damage:
-        return Damage(self._code, self.partials.device, self._edges, partial, self._reader.condition(partial))
+        return Damage(
+            self._hardware, self.partials.device, self._edges, partial, self._reader.condition(partial)
+        )
 
     def nearest(self, embedding: Embedding) -> PartialEmbedding:
         """The partial embedding found that lacks the least."""
@@ -181,13 +158,13 @@ class AdaptationSearch:
     def _distance(self, partial: PartialEmbedding) -> tuple[int, bool]:
         """From fitting. Of two that lack as much, one with only redundant checks absent is the nearer."""
         absent = partial.absent
-        redundant = self.chooser.omissible(absent[absent >= self._code.n])
+        redundant = self.chooser.omissible(absent[absent >= self._pattern.num_data])
         return self.lacking(partial), len(redundant) < len(absent)
 
     def _is_nearest(self, partial: PartialEmbedding) -> bool:
         """Whether it uses every working coupler, or lacks only what no mapping can do without."""
         (lacking, loses_rank), device = self._distance(partial), self.partials.device
-        deficit = self._code.num_qubits - int(device.working_qubits.sum())
+        deficit = self._pattern.size - int(device.working_qubits.sum())
         if not loses_rank and not len(partial.missing) and len(partial.absent) <= deficit:
             return True
         return lacking <= 1 or len(self._edges) - lacking == device.working_couplers.sum()
@@ -202,11 +179,11 @@ class AdaptationSearch:
 
     def _by_choice(self) -> Iterator[PartialEmbedding]:
         """Choose the checks first, and embed the rest. That suits a device with many couplers to spare."""
-        code, random = self._code, np.random.default_rng(0)
+        code, random = self._hardware.code, np.random.default_rng(0)
         for _ in range(_CHOICES):
             checks = self.chooser.omissible(code.n + random.permutation(code.num_qubits - code.n))
             if partial := self.partials.without(checks, self._budget(_FOR_EACH_CHOICE)):
                 yield partial
 
     def _budget(self, steps: tuple[int, int]) -> Budget:
-        return Budget(steps[0] + steps[1] * self._code.num_qubits, self._deadline)
+        return Budget(steps[0] + steps[1] * self._pattern.size, self._deadline)

@@ -36,7 +36,7 @@ class Repair:
         sites = np.sort(damage.sites[list(self.qubits)])
         kind = "qubit" if len(sites) == 1 else "coupler"
         name = damage.device.spell([sites.tolist()])
-        name = name if sites[0] >= 0 else f"for {damage.code.label(self.qubits[0])}"
+        name = name if sites[0] >= 0 else f"for {damage.hardware.label(self.qubits[0])}"
         gain = "regains a logical qubit" if self.regains_logical_qubit else f"{self.gain:.2f}"
         return f"{kind} {name} ({gain})"
 
@@ -46,7 +46,9 @@ def rank_repairs(search: AdaptationSearch, damage: Damage) -> list[Repair]:
     condition = damage.condition
     qubits = np.flatnonzero(condition.faulty_qubits)[:, None]
     couplers = damage.edges[condition.faulty_couplers]
-    if len(parts := [*qubits, *couplers]) > _MOST_PARTS:
+    if (
+        len(parts := [*qubits, *couplers]) > _MOST_PARTS or damage.hardware.ancillas
+    ):  # the estimate is of memories
         return []
     images = search.symmetric(damage.partial)
     choose = search.chooser.best if len(parts) <= _MOST_TO_REFINE else search.chooser.plain

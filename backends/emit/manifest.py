@@ -88,6 +88,7 @@ def recorded_options(compilation: Compilation) -> dict[str, Any]:
         "ancilla": plan and plan.kind,
         "probes": ",".join(system.name for system in plan.systems) if plan and not plan.processor else None,
         "modules": compilation.options.ancillas.num_modules,
+        "graphs": {str(g.product): g.edges for g in plan.graphs} if plan and plan.graphs else None,
         "ancilla_layers": None if layers is None else int(layers),
         "mapping": None if target.mapping is None else mapping_labels(compilation),
     }

@@ -22,9 +22,9 @@ def to_stim(circuit: Circuit) -> "stim.Circuit":
     return stim.Circuit("".join(stim_chunks(circuit)))
 
 
-def to_dem(circuit: Circuit) -> "stim.DetectorErrorModel":
+def to_dem(circuit: "stim.Circuit") -> "stim.DetectorErrorModel":
     """The undecomposed error model: these codes' faults touch too many detectors for matching."""
-    return to_stim(circuit).detector_error_model(approximate_disjoint_errors=True)
+    return circuit.detector_error_model(approximate_disjoint_errors=True)
 
 
 def stim_chunks(circuit: Circuit) -> Iterator[str]:

@@ -1,8 +1,10 @@
 """Noise models by name: how each is written, what it needs of a device, and which function adds it."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from bbforge.support.arrays import Floats, Ints
 from bbforge.support.errors import InputError, quoted, unknown
 from bbforge.support.reading import parse_rate
 from bbforge.support.spelling import option
+
+if TYPE_CHECKING:
+    import stim
 
 _MODELS = {
     "paper": Factors(),  # arXiv:2308.07915
@@ -25,6 +30,9 @@ PERFECT_GATES = {"code-capacity": 0, "phenomenological": 1}
 _KINDS = {"cx": "two_qubit", "measure": "measurement", "reset": "reset", "idle": "idle", "one": "one_qubit"}
 _FULLY_MIXED = 15 / 16
 
+NoiseFunction: TypeAlias = "Callable[[stim.Circuit], stim.Circuit]"
+NoiseLike: TypeAlias = "str | Mapping[str, float | str] | NoiseFunction | None"
+
 RATED_MODELS = (*_MODELS, *PERFECT_GATES, "circuit")
 
 
@@ -32,19 +40,23 @@ RATED_MODELS = (*_MODELS, *PERFECT_GATES, "circuit")
 class Noise:
     """A model's name, its physical error rate, and how much of that a qubit pitch of wire adds.
 
-    The model `circuit` has no one rate. Its `rates` are those of cx, measure, reset, idle and one.
+    The model `circuit` has no one rate. Its `rates` are those of cx, measure, reset, idle and one. The
+    model `function` is the user's own, which acts on the stim circuit and not on the IR.
     """
 
     model: str = "none"
     p: float = 0.0
     slope: float = 0.0
     rates: tuple[float, ...] = ()
+    function: "NoiseFunction | None" = None
 
     @property
     def is_noisy(self) -> bool:
-        return bool(self.p) or any(self.rates) or self.model == "device"
+        return bool(self.p) or any(self.rates) or self.model in ("device", "function")
 
     def __str__(self) -> str:
+        if self.function:
+            return f"function {getattr(self.function, '__name__', type(self.function).__name__)}"
         if self.model == "length":
             return f"length:{self.p!r},{self.slope!r}"
         if self.model == "circuit":
@@ -58,8 +70,22 @@ def model_name(text: str | None) -> str:
     return re.sub(r"^code[ _]?capacity$", "code-capacity", name)
 
 
-def parse_noise(text: str | None) -> Noise:
+def noise_text(noise: NoiseLike) -> str:
+    """A dict of rates by kind of operation is the model `circuit`."""
+    if not isinstance(noise, Mapping):
+        return str(noise)
+    if strange := [kind for kind in noise if str(kind).strip().lower() not in _KINDS]:
+        raise unknown("kind of operation", strange[0], _KINDS)
+    if nested := [rate for rate in noise.values() if "=" in str(rate)]:
+        raise InputError(f"A rate in the noise is {quoted(nested[0])}. Give one number for each kind.")
+    return "circuit:" + ",".join(f"{str(kind).strip()}={rate}" for kind, rate in noise.items())
+
+
+def parse_noise(noise: NoiseLike) -> Noise:
     """`none`, `paper:P`, `si1000:P`, `length:P,S`, `device`, or another of the models in the manual."""
+    if callable(noise):
+        return Noise("function", function=noise)
+    text = noise_text(noise)
     name, rate = model_name(text), str(text).lower().partition(":")[2].strip()
     if name in ("none", "device"):
         if rate:
@@ -134,7 +160,7 @@ def add_noise(circuit: Circuit, noise: Noise, device: Device | None = None) -> C
         from bbforge.backends.noise.calibrated import add_device_noise
 
         return add_device_noise(circuit, device)
-    if not noise.is_noisy:
+    if not noise.is_noisy or noise.function:
         return circuit
     if noise.model in PERFECT_GATES:
         from bbforge.backends.noise.phenomenological import add_cycle_noise

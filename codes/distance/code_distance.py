@@ -59,7 +59,7 @@ def distances_by_type(
     start = time.monotonic()
     for number, pauli in enumerate(PAULIS, 1):
         found[pauli] = minimum_weight_logical(
-            code.hz if pauli == "X" else code.hx,
+            code.stabilizer_matrix(OTHER[pauli]),
             sparse_matrix(code.logicals.supports(OTHER[pauli]), code.n),
             known=gf2.support(code.light_operators(pauli)[0]),
             time_limit=time_limit and max(start + time_limit * number / 2 - time.monotonic(), 0),

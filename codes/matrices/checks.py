@@ -104,15 +104,20 @@ def require_shape(shape: tuple[int, ...], where: str) -> None:
     at_most(f"columns in {where}", shape[1], MAX_DATA_QUBITS, "Use a smaller code.")
 
 
-def code_of(hx: CheckMatrix, hz: CheckMatrix, name: Any = None, d: Any = None, k: Any = None) -> AnyCode:
-    """The code with these checks, on the same qubit numbers. A stated `k` must be right."""
+def code_of(
+    hx: CheckMatrix, hz: CheckMatrix, name: Any = None, d: Any = None, k: Any = None, has_gauge: bool = False
+) -> AnyCode:
+    """The code with these checks, on the same qubit numbers. A stated `k` must be right.
+
+    Only if it `has_gauge` may they anticommute.
+    """
     n = max(hx.columns, hz.columns)
     if any(each.columns != n and len(each.supports) for each in (hx, hz)):
         raise InputError(
             f"hx has {hx.columns:,} columns and hz has {hz.columns:,}. Each needs a row for each check and a "
             "column for each data qubit: is one transposed?"
         )
-    code = _recognised(hx, hz, name, d) or _without_group(n, hx, hz, name, d)
+    code = _recognised(hx, hz, name, d) or _without_group(n, hx, hz, name, d, has_gauge)
     if k is not None and whole_number("k", k, 0, n) != code.k:
         raise InputError(f"k is given as {k}, but these checks leave {code.k}. Correct it, or leave it out.")
     return code
@@ -157,7 +162,9 @@ def _groups(size: int, explains: Callable[[Group, int], bool]) -> Iterator[Group
             yield group
 
 
-def _without_group(n: int, hx: CheckMatrix, hz: CheckMatrix, name: Any, d: Any) -> MatrixCode:
+def _without_group(
+    n: int, hx: CheckMatrix, hz: CheckMatrix, name: Any, d: Any, has_gauge: bool
+) -> MatrixCode:
     at_most(
         "data qubits without a group", n, MAX_QUBITS_WITHOUT_GROUP, "For a BB code, give its polynomials."
     )
@@ -165,12 +172,13 @@ def _without_group(n: int, hx: CheckMatrix, hz: CheckMatrix, name: Any, d: Any) 
     if not any(map(len, used)):
         raise InputError("The matrices hold no check. Give a row of 0 and 1 for each.")
     code = MatrixCode(n, hx.supports[used[0]], hz.supports[used[1]], name, d)
-    if len(pairs := code.anticommuting):
+    if not has_gauge and len(pairs := code.anticommuting):
         is_tall = max(map(len, used)) > n
         raise InputError(
             f"Row {used[0][pairs[0, 0]]} of hx and row {used[1][pairs[0, 1]]} of hz, counting from 0, "
             f"share an odd number of qubits, so they do not commute. Such pairs: {len(pairs):,}. "
             + ("Are the matrices transposed?" if is_tall else "Give the stabilizers of a CSS code.")
+            + ' The checks of a subsystem code go under "gauge" in a JSON spec.'
         )
     if len(idle := np.setdiff1d(np.arange(n), code.tanner_edges[:, 1])):
         raise InputError(f"Data qubit {idle[0]} is in no check. Number the qubits from 0, with no gaps.")

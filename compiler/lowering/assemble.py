@@ -13,7 +13,7 @@ from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.lowering.logical_tracker import ODD
 from bbforge.compiler.lowering.noiseless import entangle, read_out
 from bbforge.compiler.lowering.state import CompileState
-from bbforge.compiler.memory import Memory
+from bbforge.compiler.memory import Memory, Obstructed
 from bbforge.compiler.program.steps import (
     Correct,
     Cycles,
@@ -32,7 +32,7 @@ from bbforge.compiler.program.steps import (
 )
 from bbforge.support import gf2
 from bbforge.support.arrays import Floats
-from bbforge.support.errors import InputError
+from bbforge.support.errors import InputError, counted
 from bbforge.support.spelling import option
 
 if TYPE_CHECKING:
@@ -76,6 +76,10 @@ def assemble(
     unless they are `protected` and the program has cycles. The products of `redundant_checks` get detectors
     on request, and in any program with a logical operation.
     """
+    for memory in () if is_memory(steps) else memories:
+        if memory.block.k < memory.whole.k:
+            reason = f"logical operations need every logical qubit, and a block keeps {memory.block.k}."
+            raise Obstructed(reason, memory.lost)
     needs_patch = reads_patch_next(steps)
     held = [each.block.k for each in memories if each.whole.first_logical is not None or needs_patch[0]]
     spare = sum(held) if Prepare("XZ") in steps else 0
@@ -83,7 +87,7 @@ def assemble(
     places = np.vstack([coordinates, np.column_stack([np.arange(spare), np.full(spare, -2)])])
     state = CompileState(memories, places.astype(np.float64), spare, redundant_checks or not is_memory(steps))
     has_cycles = any(isinstance(step, Cycles | MergedStep) and step != Cycles(0) for step in steps)
-    queue, patch = _queue_for(state, protected and has_cycles), [state.patch] if state.patch else []
+    queue, patch = GateQueue(state, protected and has_cycles), [state.patch] if state.patch else []
     if needs_patch[0]:
         state.activate(*patch)
     data = np.concatenate([state.end_code(memory).block.data for memory in state.live])
@@ -144,13 +148,20 @@ def assemble(
     gates = tuple(queue.gates.values())
     notes = [note for gate in gates for note in gate.notes]
     notes += [*(ancillas.notes if ancillas else ()), *state.notes]
+    notes += [
+        f"The damage blocks up to {counted(count, 'state')} at a time in '{step}'. Each is measured and "
+        "prepared again, which erases one type of its errors until the next cycle."
+        for step, count in state.erasures.items()
+        if count
+    ]
     measures = any(isinstance(step, Measure) for step in steps)
     if measures and not any(moment.observables for moment, _ in circuit.stored()):
         notes.append(
             "The program fixes no logical parity, so the circuit has no observable. "
             "Measure in the basis that was prepared, or in the other one after an odd number of dual steps."
         )
-    if shift := next((step for step in queue.short_of_cycles if step in steps and step.by.index), None):
+    written = {step.by for step in steps if isinstance(step, Shift)}
+    if shift := next((step for step in queue.short_of_cycles if step.by in written and step.by.index), None):
         notes.append(f"Cycles are added for '{shift}' to walk in, because there are too few beside it.")
     if not measures and any(gate.method != "paper" and gate.moves for gate in gates):
         notes.append(
@@ -161,14 +172,6 @@ def assemble(
     return Assembly(
         circuit, gates, tuple(dict.fromkeys(notes)), merges, queue.walking_cycles, state.joins.added
     )
-
-
-def _queue_for(state: CompileState, protected: bool) -> GateQueue:
-    if state.memory.puncture is None:
-        return GateQueue(state, protected)
-    from bbforge.compiler.lowering.erasing_queue import ErasingQueue
-
-    return ErasingQueue(state)
 
 
 def _correct(state: CompileState, step: Correct) -> None:

@@ -12,7 +12,7 @@ from bbforge.compiler.ir.repeats import split_last
 from bbforge.compiler.lowering.detectors import CheckTracker
 from bbforge.compiler.lowering.logical_tracker import ODD, Parity
 from bbforge.compiler.syndrome.cycle import Cycle
-from bbforge.support.arrays import Floats, Ints
+from bbforge.support.arrays import NO_PAIRS, Floats, Ints
 from bbforge.support.limits import MAX_CYCLES, MAX_MEASUREMENTS, MAX_STORED_GATES, at_most
 
 
@@ -68,8 +68,11 @@ class CircuitBuilder:
         period = len(cycles)
         # A block's detectors may look back on the cycles before it, which must then be like its own.
         alike = all(np.array_equal(cycle.checks, cycles[0].checks) for cycle in cycles[1:])
-        leading = 1 if alike and not self.checks.has_gauge else 2 * period
+        gauge = np.concatenate([cycle.anticommuting.ravel() for cycle in cycles])
+        leading = 1 if alike and not len(gauge) else 2 * period
         repeats = max(count - leading, 0) // period
+        if len(gauge) and self.checks.knows_of(np.setdiff1d(gauge, np.hstack([c.checks for c in cycles]))):
+            repeats = 0  # a product that waits for a resting gauge check holds bits of one particular cycle
         done = 0
         if repeats > 1:
             first = self._measured
@@ -87,10 +90,19 @@ class CircuitBuilder:
         for turn in range(done, count):
             self._add_cycle(cycles[turn % period], step)
 
-    def compare(self, pauli: Pauli, checks: Ints, bits: Ints) -> None:
+    def compare(self, pauli: Pauli, checks: Ints, bits: Ints, anticommuting: Ints = NO_PAIRS) -> None:
         """The rows of `bits` have just measured these checks: add a detector for each that was known."""
-        for ids, rows in self.checks.measure(checks, bits):
-            self.detect(pauli, self.checks.coordinates[ids], rows)
+        self.checks.measure(pauli, checks, bits, anticommuting)
+        self._add_detectors()
+
+    def settle(self) -> None:
+        """Add the detectors that products of checks have completed. Call after a round of readouts."""
+        self.checks.settle()
+        self._add_detectors()
+
+    def _add_detectors(self) -> None:
+        for pauli, places, rows in self.checks.take_detectors():
+            self.detect(pauli, self.checks.coordinates[places], rows)
 
     def detect(self, pauli: Pauli, coordinates: Floats, rows: Ints) -> None:
         """Declare the rows of bits to be detectors, which lie at these places."""
@@ -128,19 +140,22 @@ class CircuitBuilder:
 
     def _add_cycle(self, cycle: Cycle, step: str) -> None:
         done = [op for op in split_last(self._body[-1:])[1].ops if op.gate in RESETS] if self._body else []
-        if missing := tuple(op for op in cycle.resets if not any(_same(op, other) for other in done)):
+        if missing := tuple(op for op in cycle.resets if not _is_among(op, done)):
             self.add_resets(Moment(missing, step))
         first = self._measured
-        for each in cycle.steps:
-            self.add(Moment(each.ops, step, checks=each.measured, ends_cycle=each is cycle.steps[-1]))
+        for at, each in enumerate(cycle.steps, -len(cycle.steps)):
+            self.add(Moment(each.ops, step, checks=each.measured, ends_cycle=at == -1))
             for readout in each.readouts:
                 bits = np.where(readout.bits >= 0, first + readout.bits, -1)
-                self.compare(readout.pauli, readout.checks, bits)
-            self.checks.assume(each.fixed)
-        for byproduct in cycle.byproducts:
-            self.checks.flip(byproduct.pauli, byproduct.qubits, first + byproduct.bits)
+                self.compare(readout.pauli, readout.checks, bits, cycle.anticommuting)
+            if len(each.fixed):
+                self.checks.assume(each.fixed)
+            for byproduct in (byproduct for byproduct in cycle.byproducts if byproduct.after == at):
+                self.checks.flip(byproduct.pauli, byproduct.qubits, first + byproduct.bits)
+        self.settle()
         self.latest_cycle = cycle
 
 
-def _same(first: Op, second: Op) -> bool:
-    return first.gate == second.gate and np.array_equal(first.qubits, second.qubits)
+def _is_among(op: Op, others: Sequence[Op]) -> bool:
+    done = {qubit for other in others if other.gate == op.gate for qubit in other.qubits[:, 0].tolist()}
+    return done.issuperset(op.qubits[:, 0].tolist())

@@ -1,25 +1,34 @@
 """Shifts, dualities and the cycles beside them, held back so that a shift can walk in those cycles."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from bbforge.codes.bicycle import Code
 from bbforge.codes.pauli import PAULIS
 from bbforge.compiler.lowering.state import CompileState
 from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import Cycles, Dual, Shift
-from bbforge.compiler.syndrome.cycle import Cycle
+from bbforge.compiler.syndrome.cycle import Cycle, Permutation, cycle_length
+from bbforge.compiler.syndrome.timetable import together
+from bbforge.support.arrays import Ints
 
 if TYPE_CHECKING:
     from bbforge.compiler.automorphisms.moves import LogicalGate
+    from bbforge.compiler.automorphisms.walking_cycle import WalkingModule
+
+_Queued = tuple[Cycles | Shift | Dual, Memory]
 
 
 class GateQueue:
     """Runs such steps on `state`. If `protected`, shifts walk and the duality is flagged.
 
     `gates` has each distinct gate so far, and `short_of_cycles` the shifts for which cycles were added.
+    `walking_cycles` counts a cycle once for each module that walks in it.
     """
 
     def __init__(self, state: CompileState, protected: bool = False) -> None:
@@ -27,29 +36,30 @@ class GateQueue:
         self.gates: dict[Shift | Dual, LogicalGate] = {}
         self.short_of_cycles: list[Shift] = []
         self.walking_cycles = 0
-        self._waiting: list[Cycles | Shift | Dual] = []
+        self._waiting: list[_Queued] = []
         self._walking_cycles: dict[object, Cycle] = {}
 
-    def enqueue(self, step: Cycles | Shift | Dual) -> None:
-        """Hold the step until `flush`."""
-        self._waiting.append(step)
+    def enqueue(self, step: Cycles | Shift | Dual, module: Memory | None = None) -> None:
+        """Hold the step until `flush`. A gate is for one module, by default the first."""
+        self._waiting.append((step, module or self.state.memory))
 
-    def flush(self, module: Memory | None = None) -> None:
-        """Run the steps that wait, on the memory or on another module.
-
-        Call it before anything else reads or changes the state.
-        """
-        steps, self._waiting, module = self._waiting, [], module or self.state.memory
-        for walks, group in groupby(steps, lambda step: self._protected and not isinstance(step, Dual)):
+    def flush(self) -> None:
+        """Run the steps that wait. Call it before anything else reads or changes the state."""
+        waiting, self._waiting = self._waiting, []
+        for walks, group in groupby(waiting, lambda each: self._protected and not isinstance(each[0], Dual)):
             run = list(group)
-            if walks and any(isinstance(step, Shift) for step in run):
-                self._walk([step for step in run if not isinstance(step, Dual)], module)
+            if walks and any(isinstance(step, Shift) for step, _ in run):
+                self._walk(run)
                 continue
-            for step in run:
+            while run:
+                step, module = run.pop(0)
                 if isinstance(step, Cycles):
                     self.state.run_cycles(step.count or 0)
-                else:
-                    self.apply(step, module)
+                    continue
+                modules = [module]  # modules that wait for the same gate do it at once
+                while run and run[0][0] == step and run[0][1] not in modules:
+                    modules.append(run.pop(0)[1])
+                self._move(step, modules)
 
     def gate(self, step: Shift | Dual) -> "LogicalGate":
         """The gate of a step, which is then listed in `gates`."""
@@ -62,45 +72,63 @@ class GateQueue:
             self.gates[step] = gate
         return self.gates[step]
 
-    def apply(self, step: Shift | Dual, module: Memory) -> None:
+    def _move(self, step: Shift | Dual, modules: Sequence[Memory]) -> None:
         """Do a gate that does not walk: the duality, or the paper's shift."""
-        gate = self.gate(step)
-        number, builder = module.whole.qubits, self.state.builder
-        checks = {pauli: number[gate.check_destination(pauli)] for pauli in PAULIS}
-        with self.state.joins.around("duality", [module] if gate.hadamard else []):
-            if self._protected:
-                from bbforge.compiler.lowering.flagged_moves import add_flagged_moves
+        from bbforge.compiler.lowering.moving import move_states
 
-                add_flagged_moves(self.state, module, [number[move] for move in gate.moves], gate.name)
-            else:
-                builder.add_moves(moment.renumbered(number) for moment in gate.moments)
-            self.state.permute(module, number[gate.destination], checks, gate.hadamard)
+        def on_all(rows: Ints) -> Ints:
+            return np.vstack([module.whole.qubits[rows] for module in modules])
 
-    def _walk(self, steps: Sequence[Cycles | Shift], module: Memory) -> None:
-        """Do the shifts within these standard cycles, and within more if `plan_walk` finds them too few."""
+        gate, state = self.gate(step), self.state
+        destination = np.concatenate([gate.destination, *map(gate.check_destination, PAULIS)])
+        data, checks = np.split(np.column_stack([np.arange(len(destination)), destination]), 2)
+        permutation = Permutation(on_all(data), state.check_at[on_all(checks)], gate.hadamard)
+        with state.joins.around("duality", modules if gate.hadamard else []):
+            move_states(
+                state, modules, list(map(on_all, gate.moves)), permutation, gate.name, self._protected
+            )
+
+    def _walk(self, run: Sequence[_Queued]) -> None:
+        """Do the shifts within these plain cycles, and within more if `plan_walk` finds them too few."""
         from bbforge.compiler.automorphisms.shifts import walking_shift_gate
         from bbforge.compiler.automorphisms.walking_choice import walking_choice
-        from bbforge.compiler.automorphisms.walking_cycle import walking_cycle
+        from bbforge.compiler.automorphisms.walking_cycle import WalkingModule
         from bbforge.compiler.automorphisms.walking_plan import plan_walk
 
-        state, code = self.state, self._code
-        others = [state.first_timetable(each) for each in state.live if each is not module]
-        walk, done = plan_walk(code, steps), 0
-        self.gates |= {step: walking_shift_gate(code, step.by, path) for step, path in walk.paths.items()}
-        self.short_of_cycles += list(walk.paths) * (walk.added > 0)
-        for earlier, before, after, shift in walk.walking_cycles():
-            if (key := (before, after, module, *state.live)) not in self._walking_cycles:
-                self._walking_cycles[key] = walking_cycle(
-                    code, before, after, module.whole, others, state.check_at
-                )
+        state, code, cycles, done = self.state, self._code, 0, 0
+        walking: dict[int, list[WalkingModule]] = defaultdict(list)  # by the cycles that come before
+        names: dict[int, str] = {}
+        for module in state.modules:
+            own = [s for s, on in run if isinstance(s, Cycles) or (isinstance(s, Shift) and on is module)]
+            walk = plan_walk(code, own)
+            cycles = max(cycles, walk.cycles)
+            self.gates |= {step: walking_shift_gate(code, step.by, path) for step, path in walk.paths.items()}
+            self.short_of_cycles += list(walk.paths) if walk.added else []
+            for earlier, before, after, shift in walk.walking_cycles():
+                walking[earlier].append(WalkingModule(module, before, after))
+                names[earlier] = str(shift)
+                if note := walking_choice(code, before, after).note:
+                    state.notes.append(note)
+        for earlier, modules in sorted(walking.items()):
             state.run_cycles(earlier - done)
-            with state.joins.around("walk", [module]):
-                state.run([self._walking_cycles[key]], 1, str(shift))
-            if note := walking_choice(code, before, after).note:
-                state.notes.append(note)
+            with state.joins.around("walk", [each.memory for each in modules]):
+                state.run([self._walking_cycle(modules)], 1, names[earlier])
             done = earlier + 1
-            self.walking_cycles += 1
-        state.run_cycles(walk.cycles - done)
+            self.walking_cycles += len(modules)
+        state.run_cycles(cycles - done)
+
+    def _walking_cycle(self, modules: Sequence["WalkingModule"]) -> Cycle:
+        from bbforge.compiler.automorphisms.walking_cycle import walking_cycle
+
+        state = self.state
+        turn = state.builder.num_cycles % (2 * state.period)  # gauge checks may take turns
+        if (key := (turn, *modules, *state.live)) not in self._walking_cycles:
+            others = [memory for memory in state.live if all(memory is not each.memory for each in modules)]
+            timetables = [each.running(turn, state.check_at) for each in modules]
+            timetables += [state.timetable([memory], turn) for memory in others]
+            plain = state.cycle_of(together(timetables), max(cycle_length(each.whole) for each in modules))
+            self._walking_cycles[key] = walking_cycle(modules, plain, state.check_at)
+        return self._walking_cycles[key]
 
     @property
     def _code(self) -> Code:

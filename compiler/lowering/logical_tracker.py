@@ -67,12 +67,19 @@ class LogicalTracker:
         """The measured value of each operator has changed by `flips` of it."""
         self._frame = [owed ^ flips(op) for op, owed in zip(self._operators, self._frame, strict=True)]
 
-    def multiply(self, stabilizer: Callable[[PauliString], tuple[PauliString, Parity]]) -> None:
-        """Multiply each operator by the stabilizer that is chosen for it, which comes with its value."""
-        for index, operator in enumerate(self._operators):
-            factor, value = stabilizer(operator)
-            self._operators[index] = operator * factor
-            self._frame[index] ^= value
+    def multiply(
+        self, qubits: Iterable[int], stabilizer: Callable[[PauliString, bool], tuple[PauliString, Parity]]
+    ) -> None:
+        """Multiply the operators of these logical qubits by the stabilizers that are chosen for them.
+
+        The choice is told whether the operator is random, as its partner is fixed, and gives a value too.
+        """
+        fixed = gf2.Span(self.vector(known.product) for known in self.fixed)
+        for qubit in qubits:
+            for index, partner in ((qubit, qubit + self._size), (qubit + self._size, qubit)):
+                factor, value = stabilizer(self._operators[index], 1 << partner in fixed)
+                self._operators[index] *= factor
+                self._frame[index] ^= value
 
     def flip(self, pauli: Pauli, qubits: Ints, bits: Ints) -> None:
         """Each row of `qubits` has met `pauli` once for each bit in its row of `bits` that is 1."""

@@ -74,8 +74,9 @@ def _read(state: CompileState, before: Sequence[Op], step: str) -> list[Parity]:
     ops = [*before, *(op for *_, op in checks), *products]
     bits = state.builder.add(Moment(tuple(op for op in ops if len(op)), step, noiseless=True))
     for pauli, ids, _ in checks:
-        state.builder.compare(pauli, ids, bits[: len(ids), None])
+        state.builder.compare(pauli, ids, bits[: len(ids), None], state.anticommuting)
         bits = bits[len(ids) :]
+    state.builder.settle()
     return [frozenset([bit]) for bit in bits.tolist()]
 
 

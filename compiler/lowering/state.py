@@ -1,8 +1,8 @@
 """The state of a program while it is compiled: the circuit so far, the live memories and the two trackers."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from math import lcm
 
 import numpy as np
@@ -13,18 +13,19 @@ from bbforge.compiler.ir.circuit import Moment, Op
 from bbforge.compiler.ir.gates import MEASURE, RESET
 from bbforge.compiler.lowering.builder import CircuitBuilder
 from bbforge.compiler.lowering.joins import Joins
-from bbforge.compiler.lowering.logical_tracker import ODD, Fixed, LogicalTracker, Parity
-from bbforge.compiler.memory import EndCode, Memory
+from bbforge.compiler.lowering.logical_tracker import EVEN, ODD, Fixed, LogicalTracker, Parity
+from bbforge.compiler.memory import EndCode, Memory, Obstructed
 from bbforge.compiler.syndrome.cycle import Cycle, Permutation, cycle_of
-from bbforge.compiler.syndrome.gauge import in_gauge_order, plan_gauge
-from bbforge.compiler.syndrome.timetable import CHECK, Timetable, advanced, restricted, together
+from bbforge.compiler.syndrome.gauge import gates_of, in_gauge_order
+from bbforge.compiler.syndrome.timetable import CHECK, Timetable, advanced, together
 from bbforge.support import gf2
 from bbforge.support.arrays import Floats, Ints
+from bbforge.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
 class _Entry:
-    """A memory's first check id, its logical qubits in the tracker, and the timetables of its cycles."""
+    """A memory's first check id, its logical qubits in the tracker, and the timetables that it runs."""
 
     first_check: int
     logical_qubits: range
@@ -48,8 +49,12 @@ class CompileState:
         self.builder = CircuitBuilder(coordinates)
         self.num_logical_qubits = 0
         self.notes: list[str] = []
+        self.erasures: dict[str, int] = {}  # for each gate, the most states that it erases at once
         self.check_at = np.full(len(coordinates), -1)
         self._entries = {memory: self._declare(memory) for memory in memories}
+        self.anticommuting = np.vstack(
+            [self._entries[each].first_check + each.anticommuting for each in memories]
+        )
         self.tracker = LogicalTracker(self.num_logical_qubits + spare)
         self._cycles: dict[object, Sequence[Cycle]] = {}
         self.joins = Joins(lambda: self.builder.num_cycles, self.run_cycles)
@@ -57,13 +62,13 @@ class CompileState:
             self.activate(module)
 
     def checks(self, memory: Memory, pauli: Pauli) -> Ints:
-        """The ids of the checks of this type that the memory measures."""
-        return self._entries[memory].first_check + memory.checks[pauli]
+        """The ids of the memory's checks of this type, omitted ones included."""
+        return self._entries[memory].first_check + memory.whole.checks[pauli]
 
     def end_code(self, memory: Memory) -> EndCode:
         """The memory as it now lies, with the ids that its checks have here."""
         end, first = memory.end_code(self.builder.num_cycles), self._entries[memory].first_check
-        return replace(end, checks={pauli: first + end.checks[pauli] for pauli in PAULIS})
+        return replace(end, checks={p: np.where(ids >= 0, first + ids, -1) for p, ids in end.checks.items()})
 
     def physical(self, product: PauliString) -> PauliString:
         """The operator on the qubits that a product of the tracker now is."""
@@ -72,9 +77,25 @@ class CompileState:
     def logical_qubits(self, memory: Memory) -> range:
         return self._entries[memory].logical_qubits
 
-    def first_timetable(self, memory: Memory) -> Timetable:
-        """The first of those that the memory's cycles take in turn."""
-        return self._entries[memory].timetables[0]
+    @property
+    def period(self) -> int:
+        """The number of cycles after which the timetables of the live memories come round."""
+        return lcm(*(len(self._entries[memory].timetables) for memory in self.live))
+
+    def timetable(self, memories: Iterable[Memory], turn: int) -> Timetable:
+        """The gates that these memories run in a plain cycle, after `turn` cycles."""
+        entries = [self._entries[memory] for memory in memories]
+        return together(
+            advanced(e.timetables[turn % len(e.timetables)], CHECK, e.first_check) for e in entries
+        )
+
+    def cycle_of(self, timetable: Timetable, least_length: int = 0) -> Cycle:
+        cycle = cycle_of(timetable, least_length)
+        return (
+            in_gauge_order(cycle, gates_of(timetable), self.anticommuting)
+            if len(self.anticommuting)
+            else cycle
+        )
 
     def declare_checks(self, qubits: Ints) -> Ints:
         """Give an id to the check that each of these qubits measures."""
@@ -122,9 +143,10 @@ class CompileState:
         data = np.concatenate([end.block.data for end in ends])
         bit_of = np.full(len(self.check_at) + 1, -1)  # the last entry keeps padding as padding
         bit_of[data] = self.builder.add(Moment((Op.on(MEASURE[pauli], data),), step))
-        for end in ends:
+        for memory, end in zip(memories, ends, strict=True):
             self.builder.compare(pauli, end.checks[pauli], bit_of[end.block.supports[pauli]])
-            self.builder.checks.forget(end.checks[OTHER[pauli]])
+            self.builder.settle()
+            self.builder.checks.forget(self.checks(memory, OTHER[pauli]))
 
         def outcome(product: PauliString) -> Parity:
             return tracker.owed(product) ^ set(bit_of[gf2.support(self.physical(product).qubits)].tolist())
@@ -167,31 +189,32 @@ class CompileState:
         parts = {"X": flip.x & ~flip.z, "Y": flip.x & flip.z, "Z": flip.z & ~flip.x}
         return tuple(Op.on(gate, gf2.support(qubits)) for gate, qubits in parts.items() if qubits)
 
-    def run_cycles(
-        self, count: int, step: str = "cycles", cycle_for: Callable[[Timetable], Cycle] | None = None
-    ) -> None:
-        """Plain cycles of the live memories. `cycle_for` may add the gates of an ancilla system."""
-        key = (cycle_for, *self.live)
-        if key not in self._cycles:
-            each = [self._entries[memory].timetables for memory in self.live]
-            turns = range(lcm(*map(len, each)))
-            timetables = [together(own[turn % len(own)] for own in each) for turn in turns]
-            self._cycles[key] = self.memory.cycles or list(map(cycle_for or self._cycle_of, timetables))
-        cycles = self._cycles[key]
-        turn = self.builder.num_cycles % len(cycles)
-        self.run([*cycles[turn:], *cycles[:turn]], count, step)
+    def run_cycles(self, count: int) -> None:
+        """Plain cycles of the live memories."""
+        if (key := tuple(self.live)) not in self._cycles:
+            turns = (self.cycle_of(self.timetable(self.live, turn)) for turn in range(self.period))
+            self._cycles[key] = self.memory.cycles or list(turns)
+        # An omitted check may have a value from before a shift. Its detector would span all these cycles.
+        for memory in (memory for memory in self.live if memory.puncture and count):
+            for pauli in PAULIS:
+                omitted = np.setdiff1d(memory.whole.checks[pauli], memory.checks[pauli])
+                self.builder.checks.forget(self._entries[memory].first_check + omitted)
+        self.run(self._cycles[key], count, "cycles")
 
     def run(self, cycles: Sequence[Cycle], count: int, step: str) -> None:
-        """Run `count` cycles of any kind, taking `cycles` in turn."""
+        """Run `count` cycles of any kind. After t cycles in all comes number t of `cycles`, in turn."""
+        turn = self.builder.num_cycles % len(cycles)
+        cycles = [*cycles[turn:], *cycles[:turn]]
         for memory in self.live if count else ():
-            self.expect_redundancy(memory.block, {pauli: self.checks(memory, pauli) for pauli in PAULIS})
+            first = self._entries[memory].first_check
+            self.expect_redundancy(memory.block, {p: first + memory.checks[p][:, None] for p in PAULIS})
         if not any(cycle.permutation for cycle in cycles):
             self._add_cycles(cycles, count, step)
             return
         for cycle in (cycles[turn % len(cycles)] for turn in range(count)):
             self._add_cycles([cycle], 1, step)
             if cycle.permutation:
-                self._follow(cycle.permutation)
+                self.permute(cycle.permutation, step)
 
     def expect_redundancy(self, block: Block, ids: Mapping[Pauli, Ints]) -> None:
         """Random checks still have the products that are the identity. Call before they are measured.
@@ -199,9 +222,9 @@ class CompileState:
         One detector for each is enough: in later cycles it follows from those of the single checks.
         """
         for pauli in PAULIS if self.complete else ():
-            if self.builder.checks.are_random(ids[pauli]):
-                for members in block.redundant[pauli]:
-                    self.builder.checks.expect(ids[pauli][members], ())
+            for members in block.redundant[pauli]:
+                rows = ids[pauli][members]
+                self.builder.checks.expect(rows[rows >= 0])
 
     def flip(self, pauli: Pauli, qubits: Ints, bits: Ints) -> None:
         """Each of the data qubits has met `pauli` if its entry of `bits` is 1."""
@@ -209,10 +232,77 @@ class CompileState:
             self.builder.checks.flip(pauli, qubits[:, None], bits)
             self.tracker.flip(pauli, qubits[:, None], bits[:, None])
 
-    def permute(self, memory: Memory, data: Ints, check_qubits: Mapping[Pauli, Ints], hadamard: bool) -> None:
-        """Gates have taken the memory's data to `data`, and so its checks to these check qubits."""
-        checks = [np.column_stack([self.checks(memory, p), self.check_at[check_qubits[p]]]) for p in PAULIS]
-        self._follow(Permutation(np.column_stack([memory.whole.data, data]), np.vstack(checks), hadamard))
+    def permute(self, permutation: Permutation, step: str) -> None:
+        """Follow gates that have moved the data."""
+        sources, targets = permutation.data.T
+        if permutation.erased:
+            self._erase(permutation, step)
+        self.builder.checks.relabel(*permutation.checks.T)
+        destination = np.arange(len(self.check_at))
+        destination[sources] = targets
+        self.tracker.move(destination, gf2.pack(targets) if permutation.hadamard else 0)
+
+    def commute_with(self, memory: Memory, errors: Sequence[PauliString], step: str) -> None:
+        """Multiply the memory's logical operators by known checks, so that they commute with these errors.
+
+        Raises:
+            Obstructed: No checks do, since some of the errors make up a logical operator.
+        """
+        checks, first = self.builder.checks, self._entries[memory].first_check
+        operators = [row for pauli in PAULIS for row in gf2.pack_padded(memory.whole.supports[pauli])]
+
+        @cache
+        def span(pauli: Pauli, only_known: bool) -> gf2.Span:
+            ids, found = self.checks(memory, pauli), gf2.Span()
+            for members in checks.known(ids) if only_known else (1 << each for each in ids.tolist()):
+                found.add(syndrome(PauliString.of(pauli, gf2.combine(operators, members >> first))), members)
+            return found
+
+        def syndrome(operator: PauliString) -> int:
+            return sum(operator.anticommutes(error) << at for at, error in enumerate(errors))
+
+        def factor(operator: PauliString, is_random: bool) -> tuple[PauliString, Parity]:
+            pauli, violated = operator.pauli, syndrome(operator)
+            rest, members = span(pauli, True).reduce(violated) if violated else (0, 0)
+            if rest:
+                rest, members = span(pauli, False).reduce(violated)
+                if rest:
+                    reason = (
+                        f"'{step}' would have to leave so many states behind that a logical qubit is lost."
+                    )
+                    raise Obstructed(reason, memory.whole.qubits)
+                if not is_random:  # a random operator may take a factor whose value nobody knows
+                    raise too_few_cycles(step)
+            return PauliString.of(pauli, gf2.combine(operators, members >> first)), checks.parity(
+                members
+            ) or EVEN
+
+        self.tracker.multiply(self.logical_qubits(memory), factor)
+
+    def _erase(self, permutation: Permutation, step: str) -> None:
+        """Take the logical operators off the erased states, and off what will be gauge where they arrive."""
+        (sources, targets), checks = permutation.data.T, self.builder.checks
+        origin = np.arange(len(self.check_at))
+        origin[targets] = sources
+        hadamards = gf2.pack(sources) if permutation.hadamard else 0
+        lost = np.concatenate([memory.lost for memory in self.live])
+        count = len(np.setdiff1d(np.concatenate(list(permutation.erased.values())), lost))
+        self.erasures[step] = max(count, self.erasures.get(step, 0))
+        for memory in (memory for memory in self.live if memory.whole.data[0] in sources):
+            erased = {
+                p: np.intersect1d(qubits, memory.whole.data) for p, qubits in permutation.erased.items()
+            }
+            # A lost qubit counts as fresh in its basis. What is known then holds for the whole checks.
+            for pauli, qubits in erased.items():
+                checks.erase(pauli, np.intersect1d(qubits, memory.lost))
+            self.expect_redundancy(memory.whole, {p: self.checks(memory, p)[:, None] for p in PAULIS})
+            errors = [
+                PauliString.of(pauli, 1 << q) for pauli, qubits in erased.items() for q in qubits.tolist()
+            ]
+            errors += [each.moved(origin, hadamards) for each in memory.gauge_operators]
+            self.commute_with(memory, errors, step)
+            for pauli, qubits in erased.items():
+                checks.erase(pauli, qubits)
 
     def _add_cycles(self, cycles: Sequence[Cycle], count: int, step: str) -> None:
         first = self.builder.num_bits
@@ -224,32 +314,20 @@ class CompileState:
                 offsets = starts[turn] + (starts[-1] - first) * np.arange(runs)
                 self.tracker.flip(each.pauli, each.qubits, each.bits[:, None] + offsets)
 
-    def _cycle_of(self, timetable: Timetable) -> Cycle:
-        cycle = cycle_of(timetable)
-        return in_gauge_order(cycle, timetable) if self.builder.checks.has_gauge else cycle
-
-    def _follow(self, permutation: Permutation) -> None:
-        self.builder.checks.relabel(*permutation.checks.T)
-        destination = np.arange(len(self.check_at))
-        destination[permutation.data[:, 0]] = permutation.data[:, 1]
-        self.tracker.move(destination, gf2.pack(permutation.data[:, 1]) if permutation.hadamard else 0)
-
     def _declare(self, memory: Memory) -> _Entry:
-        whole, code, checks = memory.whole, memory.block.code, self.builder.checks
-        first, timetables = len(checks.coordinates), memory.timetables
+        whole, checks = memory.whole, self.builder.checks
+        first = len(checks.coordinates)
         for pauli in PAULIS:
             checks.declare_supports(
                 pauli, self.declare_checks(whole.check_qubits[pauli]), whole.supports[pauli]
             )
-        if memory.puncture:
-            timetables = [restricted(each, memory.block.qubits) for each in timetables]
-        if len(code.anticommuting):
-            plan = plan_gauge(timetables, code, memory.checks)
-            pairs = np.column_stack(
-                [memory.checks[p][code.anticommuting[:, at]] for at, p in enumerate(PAULIS)]
-            )
-            checks.declare_gauge(first + pairs, [first + members for members in plan.products])
-            timetables = plan.timetables
         self.num_logical_qubits += memory.block.k
         qubits = range(self.num_logical_qubits - memory.block.k, self.num_logical_qubits)
-        return _Entry(first, qubits, [advanced(turn, CHECK, first) for turn in timetables])
+        return _Entry(first, qubits, memory.running(memory.timetables) if memory.timetables else ())
+
+
+def too_few_cycles(step: str) -> InputError:
+    return InputError(
+        f"On this damaged chip '{step}' needs the values of some checks, and too few have been measured by "
+        "then. Put 'cycles 2' before the step, or give it more rounds."
+    )

@@ -6,13 +6,14 @@ With the parity f and the lone terms a1 and b1, contraction r, for r = 0 and 1, 
     other u    R(u b1/a) to L(u) for each other term a, then L(u) to R(u b1/a1). That R holds Z(u b1).
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from bbforge.codes.morphing import Morphing
-from bbforge.codes.pauli import Pauli
+from bbforge.codes.pauli import PAULIS, Pauli
 from bbforge.support.arrays import Ints
 
 
@@ -30,6 +31,40 @@ class Contraction:
         for partner in self._partners[pauli]:
             qubits ^= {partner[qubit] for qubit in qubits if qubit in partner}
         return np.array(sorted(qubits), dtype=np.int64)
+
+    def without(self, lost: Ints, dead: Ints) -> "Contraction":
+        """Without the gates on lost qubits and on the `dead` couplers. Some checks then do not contract."""
+        pairs = set(map(frozenset, dead.tolist()))
+        works = ([frozenset(pair) not in pairs for pair in step.tolist()] for step in self.steps)
+        steps = (
+            step[~np.isin(step, lost).any(axis=1) & np.array(each)]
+            for step, each in zip(self.steps, works, strict=True)
+        )
+        return replace(self, steps=tuple(steps))
+
+    def restricted(self, supports: Mapping[Pauli, Mapping[int, Ints]]) -> "Contraction":
+        """Those of the checks with these supports that it contracts, and only the gates that act on them."""
+        checks, qubits, used = {}, {}, set[tuple[int, int]]()
+        for pauli in PAULIS:
+            kept = [
+                at
+                for at, (check, qubit) in enumerate(
+                    zip(self.checks[pauli].tolist(), self.qubits[pauli], strict=True)
+                )
+                if check in supports[pauli]
+                and self.contracted(pauli, supports[pauli][check]).tolist() == [qubit]
+            ]
+            checks[pauli], qubits[pauli] = self.checks[pauli][kept], self.qubits[pauli][kept]
+            for check in checks[pauli].tolist():
+                now = set(supports[pauli][check].tolist())
+                for at, partner in enumerate(self._partners[pauli]):
+                    used |= {(at, qubit) for qubit in now if qubit in partner}
+                    now ^= {partner[qubit] for qubit in now if qubit in partner}
+        steps = (
+            step[[(at, a) in used or (at, b) in used for a, b in step.tolist()]]
+            for at, step in enumerate(self.steps)
+        )
+        return Contraction(tuple(steps), checks, qubits)
 
     @cached_property
     def _partners(self) -> dict[Pauli, list[dict[int, int]]]:

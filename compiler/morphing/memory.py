@@ -2,6 +2,10 @@
 
 Checks and logical operators are those of the user's code, which the qubits hold in mid-cycle. Between two
 cycles they hold one of two *end-cycle codes*, whose checks are the images of those that were not contracted.
+
+A check's gates form a tree, so a dead coupler costs the X check and the Z check that it serves: they are
+omitted. A dead qubit is lost data. It is a leaf in all but one of its checks of each type, and those are
+measured without it, as gauge checks. The two contractions already take such X and Z checks in turn.
 """
 
 from dataclasses import replace
@@ -11,14 +15,16 @@ import numpy as np
 from bbforge.codes.explicit import ExplicitCode
 from bbforge.codes.morphing import Morphing
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
+from bbforge.codes.punctured import Puncture
 from bbforge.compiler.blocks import MEMORY, Block
 from bbforge.compiler.ir.circuit import Op
 from bbforge.compiler.ir.gates import MEASURE, RESET
 from bbforge.compiler.memory import EndCode, Memory
 from bbforge.compiler.morphing.contractions import Contraction, contractions
 from bbforge.compiler.syndrome.cycle import Byproduct, Cycle, Readout, TimeStep
+from bbforge.compiler.syndrome.gauge import gauge_products
 from bbforge.support import gf2
-from bbforge.support.arrays import Ints
+from bbforge.support.arrays import Ints, padded
 
 
 def morphing_memory(morphing: Morphing) -> Memory:
@@ -29,30 +35,70 @@ def morphing_memory(morphing: Morphing) -> Memory:
         for pauli in PAULIS:
             qubits[pauli][contraction.checks[pauli]] = contraction.qubits[pauli]
     whole = Block(MEMORY, code, np.arange(code.n), qubits)
-    turns = (first, second), (second, first)
-    return Memory(
-        whole, cycles=[_cycle(whole, *turn) for turn in turns], ends=[_end_code(whole, *t) for t in turns]
+    return _with_cycles(Memory(whole), first, second)
+
+
+def broken_checks(morphing: Morphing, lost: Ints, dead: Ints) -> Ints:
+    """Those that do not contract without these qubits and couplers, numbered from n as check qubits are."""
+    code = morphing.code
+    supports = {p: {at: np.setdiff1d(row, lost) for at, row in enumerate(code.supports(p))} for p in PAULIS}
+    left = [each.without(lost, dead).restricted(supports) for each in contractions(morphing)]
+    kept = [code.block(pauli)[each.checks[pauli]] for each in left for pauli in PAULIS]
+    return np.setdiff1d(np.arange(code.n, code.num_qubits), np.concatenate(kept))
+
+
+def damaged_morphing_memory(morphing: Morphing, puncture: Puncture, dead: Ints) -> Memory:
+    """`puncture` omits the `broken_checks`."""
+    memory, n = replace(morphing_memory(morphing), puncture=puncture), morphing.code.n
+    supports = {
+        pauli: dict(
+            zip(
+                (puncture.checks[pauli] - n - memory.whole.checks[pauli][0]).tolist(),
+                (row[row >= 0] for row in rows),
+                strict=True,
+            )
+        )
+        for pauli, rows in memory.block.supports.items()
+    }
+    return _with_cycles(
+        memory, *(each.without(puncture.lost, dead).restricted(supports) for each in contractions(morphing))
     )
 
 
-def _end_code(whole: Block, done: Contraction, other: Contraction) -> EndCode:
-    roots = np.concatenate(list(done.qubits.values()))
-    data = np.setdiff1d(whole.data, roots)
+def _with_cycles(memory: Memory, first: Contraction, second: Contraction) -> Memory:
+    turns = (first, second), (second, first)
+    cycles = [replace(_cycle(memory.whole, *turn), anticommuting=memory.anticommuting) for turn in turns]
+    return replace(memory, cycles=cycles, ends=[_end_code(memory, *turn) for turn in turns])
 
-    def on_data(pauli: Pauli, support: Ints) -> Ints:
+
+def _end_code(memory: Memory, done: Contraction, other: Contraction) -> EndCode:
+    whole, roots = memory.whole, np.concatenate(list(done.qubits.values()))
+    data = np.setdiff1d(memory.block.data, roots)
+
+    def on_data(pauli: Pauli, vector: int) -> Ints:
         # The rest of the operator is on R qubits that are about to be reset in its own basis.
-        return np.setdiff1d(done.contracted(pauli, support), roots)
+        return np.setdiff1d(done.contracted(pauli, np.setdiff1d(gf2.support(vector), memory.lost)), roots)
 
     def operator(mid_cycle: PauliString) -> PauliString:
-        x, z = (gf2.pack(on_data(pauli, gf2.support(mid_cycle.part(pauli)))) for pauli in PAULIS)
+        x, z = (gf2.pack(on_data(pauli, mid_cycle.part(pauli))) for pauli in PAULIS)
         return replace(mid_cycle, x=x, z=z)
 
+    measured = np.concatenate(list(memory.checks.values()))
+    pairs = memory.anticommuting[np.isin(memory.anticommuting, measured).all(axis=1)]
+    products = list(map(gf2.support, gauge_products(list(map(tuple, pairs.tolist())))))
+    vectors = [vector for pauli in PAULIS for vector in gf2.pack_padded(whole.supports[pauli])]
     ids, qubits, supports = {}, {}, {}
     for pauli in PAULIS:
-        rows = [on_data(pauli, row) for row in whole.supports[pauli][other.checks[pauli]]]
-        kept = np.flatnonzero(list(map(len, rows)))  # on a tiny torus, a check can vanish
-        ids[pauli], qubits[pauli] = whole.checks[pauli][other.checks[pauli][kept]], other.qubits[pauli][kept]
-        supports[pauli] = [np.searchsorted(data, rows[index]) for index in kept]
+        # Gauge checks that were not contracted have just been disturbed, and only their products are left.
+        own = whole.checks[pauli][other.checks[pauli]]
+        groups = [*own[~np.isin(own, pairs), None], *(each for each in products if np.isin(each, own).all())]
+        rows = [on_data(pauli, gf2.combine(vectors, gf2.pack(members))) for members in groups]
+        kept = [at for at, row in enumerate(rows) if len(row)]  # on a tiny torus, a check can vanish
+        ids[pauli], supports[pauli] = (
+            padded([groups[at] for at in kept]),
+            [np.searchsorted(data, rows[at]) for at in kept],
+        )
+        qubits[pauli] = whole.qubits[len(whole.data) + ids[pauli][:, :1].ravel()]
     code = ExplicitCode(len(data), supports["X"], supports["Z"])
     return EndCode(Block(MEMORY, code, data, qubits), ids, operator)
 

@@ -82,7 +82,7 @@ def _fill(steps: Program, basis: str | None, rounds: int | None, stretch: int) -
             default = (basis or "Z") if isinstance(step, Prepare) else current
             current = "XZ" if basis == "XZ" else step.basis or default
             step = type(step)(current)
-        elif isinstance(step, Dual):
+        elif isinstance(step, Dual) and not step.module:  # the first module decides
             current = _AFTER_DUAL[current]
         elif step == Cycles():
             step = Cycles(rounds)

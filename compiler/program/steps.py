@@ -39,16 +39,21 @@ class Cycles:
 
 @dataclass(frozen=True)
 class Shift:
+    """Of one module, counted from 0, or with None of every module. The duality is the same."""
+
     by: Monomial
+    module: int | None = None
 
     def __str__(self) -> str:
-        return f"shift {self.by}"
+        return f"shift {self.by}" + ("" if self.module is None else f" module {self.module + 1}")
 
 
 @dataclass(frozen=True)
 class Dual:
+    module: int | None = None
+
     def __str__(self) -> str:
-        return "dual"
+        return "dual" + ("" if self.module is None else f" module {self.module + 1}")
 
 
 @dataclass(frozen=True)

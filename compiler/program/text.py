@@ -61,7 +61,7 @@ def parse_program(code: AnyCode, text: str, modules: int = 1) -> Program:
     steps = []
     for number, line in enumerate(lines, 1):
         try:
-            steps.append(_parse_step(code, line, modules * code.k))
+            steps.append(_parse_step(code, line, modules))
         except InputError as error:
             raise InputError(f"In step {number} of the program, {quoted(line)}: {error}") from None
     return tuple(steps)
@@ -74,11 +74,15 @@ def parse_basis(text: str) -> str:
     return basis
 
 
-def _parse_step(code: AnyCode, line: str, size: int) -> Step:
+def _parse_step(code: AnyCode, line: str, modules: int) -> Step:
     word, argument = [*line.split(maxsplit=1), ""][:2]
     keyword = re.sub("[_−–]", "-", word.lower())
     if following := re.search(rf"[\s,]({'|'.join(_KEYWORDS)})(?![\w-])", line.lower()):
         raise InputError(f"Put ; before {following[1]}, which starts another step.")
+    size, module = modules * code.k, None
+    if keyword in ("shift", "dual") and (clause := re.search(r"(?i)\bmodule", argument)):
+        argument, number = argument[: clause.start()].strip(), argument[clause.end() :].strip(" =")
+        module = whole_number("The number of the module", number, 1, modules) - 1
     match keyword:
         case "prepare":
             return Prepare(parse_basis(argument) if argument else None)
@@ -91,14 +95,14 @@ def _parse_step(code: AnyCode, line: str, size: int) -> Step:
         case "cycle":
             return Cycles(1)
         case "shift" if argument:
-            return Shift(parse_monomial(argument, with_group(code, "A shift").group, "shift"))
+            return Shift(parse_monomial(argument, with_group(code, "A shift").group, "shift"), module)
         case "shift":
             raise InputError("shift needs a monomial, as in shift x^2*y.")
         case "dual" if argument:
-            raise InputError("dual takes no argument. Write it alone.")
+            raise InputError("dual takes no argument. Write it alone, or name a module, as in dual module 2.")
         case "dual":
             with_group(code, "The duality")
-            return Dual()
+            return Dual(module)
         case "prepare-patch":
             return PreparePatch(_parse_pauli(argument))
         case "measure-patch":

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from bbforge.codes.bicycle import Code
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.compiler.options import AncillaOptions, ExperimentOptions
 from bbforge.compiler.program.logical_circuit import program_of
 from bbforge.compiler.program.logical_readers import load_logical_circuit
@@ -23,15 +24,16 @@ class LogicalRequest:
     notes: tuple[str, ...]
 
 
-def logical_request(code: Code, experiment: ExperimentOptions, ancillas: AncillaOptions) -> LogicalRequest:
-    """By default the code gets units, and as many modules as the circuit needs beside their pivots."""
+def logical_request(code: AnyCode, experiment: ExperimentOptions, ancillas: AncillaOptions) -> LogicalRequest:
+    """By default a BB code gets units, and as many modules as the circuit needs beside their pivots."""
     if experiment.program is not None or experiment.basis not in (None, "Z"):
         raise InputError(
             f"A logical circuit is a whole program, whose qubits start in |0>. Leave {option('program')} and "
             f"{option('basis')} out."
         )
     logical, notes = load_logical_circuit(experiment.logical), []
-    size, kind = logical.num_qubits, "lpu" if ancillas.ancilla is None else construction(ancillas)
+    has_unit = ancillas.ancilla is None and ancillas.graphs is None and isinstance(code, Code)
+    size, kind = logical.num_qubits, "lpu" if has_unit else construction(ancillas)
     if kind == "lpu":
         try:
             plan_ancillas(code, (), AncillaOptions("lpu"))
@@ -49,6 +51,7 @@ def logical_request(code: Code, experiment: ExperimentOptions, ancillas: Ancilla
         remedy = (
             f"Use {option('modules', needed)}" if pivots else f"Use {option('ancilla', 'lpu')} with modules"
         )
+        remedy = remedy if isinstance(code, Code) else "Use a larger code"
         raise InputError(
             f"The logical circuit has {size} qubits, and a block of {code} holds {room}"
             f"{' beside its pivot' * pivots}. {remedy}."

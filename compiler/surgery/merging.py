@@ -1,26 +1,24 @@
 """One logical measurement by an ancilla system: merge, run the merged code, and split."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
+from bbforge.codes.pauli import OTHER, PAULIS, PauliString
 from bbforge.compiler.ir.circuit import Moment, Op
 from bbforge.compiler.ir.gates import MEASURE, RESET
 from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.lowering.logical_tracker import ODD, Parity
-from bbforge.compiler.memory import Memory
-from bbforge.compiler.surgery.merged.cycle import merged_cycle
-from bbforge.compiler.surgery.merged.schedule_choice import MergedSchedule, merged_schedule
+from bbforge.compiler.lowering.state import too_few_cycles
+from bbforge.compiler.memory import Obstructed
+from bbforge.compiler.surgery.merged.placed import PlacedMerge
+from bbforge.compiler.surgery.merged.schedule_choice import MergedSchedule
 from bbforge.compiler.surgery.plan import AncillaPlan
 from bbforge.compiler.surgery.system import Merge
 from bbforge.compiler.surgery.transport import Transport
-from bbforge.compiler.syndrome.cycle import Cycle
-from bbforge.compiler.syndrome.timetable import Timetable, restricted
 from bbforge.support import gf2
-from bbforge.support.arrays import Ints, padded, without_pairs
+from bbforge.support.arrays import Ints, padded
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +53,11 @@ class Merging:
         self._state, self._k = state, plan.code.k
         for system in plan.systems:
             state.declare_checks(system.qubits[[ancilla.role != "data" for ancilla in system.ancillas]])
-        self._schedules: dict[Merge, list[MergedSchedule]] = {}
-        self._loops = cache(self._declare_loops)
-        self._cycle_for = cache(self._cycle_maker)
-        self._spans = cache(self._span)
+        self._placed = cache(lambda merge: PlacedMerge(merge, state))
+
+    def works(self, merge: Merge) -> bool:
+        """Whether the chip's damage leaves enough of it."""
+        return self._placed(merge).works
 
     def product(self, logical: PauliString) -> PauliString:
         physical, mask = PauliString(phase=logical.phase), (1 << self._k) - 1
@@ -79,74 +78,79 @@ class Merging:
 
         If the program has fixed it, that makes an observable with this `name`.
         """
-        with self._state.joins.around("merge", self._memories(merge)):
-            product, outcome = self._merged(merge, rounds, name)
-        self.runs.append(MergeRun(merge, rounds, tuple(self._schedules[merge])))
+        placed = self._placed(merge)
+        if not placed.works:
+            reason = (
+                f"too little is left of the ancilla system and the code round it to measure {merge.name}."
+            )
+            raise Obstructed(reason, np.unique(merge.couplers))
+        with self._state.joins.around("merge", placed.memories):
+            product, outcome = self._merged(placed, rounds, name)
+        self.runs.append(MergeRun(merge, rounds, placed.schedules))
         return outcome if logical is None or self.product(logical) == product else outcome ^ ODD
 
-    def _merged(self, merge: Merge, rounds: int, name: str) -> tuple[PauliString, Parity]:
+    def _merged(self, placed: PlacedMerge, rounds: int, name: str) -> tuple[PauliString, Parity]:
         """Merge, run the cycles and split. Returns the product that was measured, and its true outcome."""
         state, builder, tracker = self._state, self._state.builder, self._state.tracker
-        other, label = OTHER[merge.pauli], f"measure {merge.name}"
+        merge, other, label = placed.left, OTHER[placed.left.pauli], f"measure {placed.whole.name}"
+        for memory in placed.memories if merge is not placed.whole else ():
+            state.commute_with(memory, [*merge.parts_measured, *memory.gauge_operators], label)
         product = tracker.product_of(merge.operator)
-        vertex_checks = state.check_at[merge.vertex_checks]
         builder.add_resets(Moment((Op.on(RESET[other], merge.data), *state.make_even([product])), label))
-        builder.checks.assume(np.append(state.check_at[merge.cycle_checks], self._loops(merge)))
-        builder.checks.forget(vertex_checks)
-        state.run_cycles(rounds, label, self._cycle_for(merge))
+        builder.checks.assume(np.append(state.check_at[merge.cycle_checks], placed.loops))
+        state.run(placed.cycles(), rounds, label)
+        outcome = tracker.owed(product) ^ self._value(placed, tracker.operator(product), label)
 
-        # The tracker's operators differ from the measured one by checks, whose values are known by now.
-        stabilizer = merge.operator * tracker.operator(product)
-        checks = [self._checks_for(pauli, stabilizer.part(pauli)) for pauli in PAULIS]
-        bits = builder.checks.value(np.concatenate([vertex_checks, *checks]))
-        outcome = tracker.owed(product) ^ frozenset(without_pairs(bits.reshape(1, -1))[0].tolist())
-
-        bit_of = np.full(merge.data[-1] + 2, -1)
+        bit_of = np.full(len(state.check_at) + 1, -1)
         bit_of[merge.data] = builder.add(Moment((Op.on(MEASURE[other], merge.data),), label))
-        self._close_checks(merge, bit_of)
+        builder.checks.forget(placed.vertices)
+        self._close_checks(placed, bit_of)
         state.learn(name, product, outcome)
         tracker.deform(lambda operator: frozenset(bit_of[gf2.support(merge.byproduct(operator))].tolist()))
         return product, outcome
 
-    def _memories(self, merge: Merge) -> list[Memory]:
-        return [memory for memory in self._state.live if merge.measures(memory.whole)]
+    def _value(self, placed: PlacedMerge, operator: PauliString, step: str) -> Parity:
+        """The value of the tracker's `operator`: that of all vertex checks, times some of the others.
 
-    def _cycle_maker(self, merge: Merge) -> Callable[[Timetable], Cycle]:
-        def cycle_for(own: Timetable) -> Cycle:
-            blocks = [memory.whole for memory in self._memories(merge)]
-            schedule = merged_schedule(
-                merge, blocks, restricted(own, np.concatenate([block.qubits for block in blocks]))
-            )
-            self._schedules.setdefault(merge, []).append(schedule)
-            return merged_cycle(merge, schedule.times, own, self._state.check_at)
+        The others must make up the difference on the code's data, and the product must commute with each
+        vertex check. What it then has on the added data is a loop, which has been even since their reset.
+        """
+        state, merge, size = self._state, placed.left, len(self._state.check_at)
+        count = len(state.builder.checks.coordinates)
+        # Each check as a vector: its X part, its Z part, whether it is a vertex check, and those it disturbs.
+        vectors = [0] * count
+        for memory in placed.memories:
+            kept = gf2.pack(memory.block.data)
+            for at, pauli in enumerate(PAULIS):
+                rows = gf2.pack_padded(memory.whole.supports[pauli])
+                for check, row in zip(state.checks(memory, pauli).tolist(), rows, strict=True):
+                    vectors[check] = (row & kept) << at * size
+        for check in placed.vertices.tolist():
+            vectors[check] = 1 << 2 * size + check
+        for pair in placed.anticommuting.tolist():
+            for check, vertex in (pair, pair[::-1]):
+                vectors[check] ^= 1 << 2 * size + count + vertex if vertex in placed.vertices else 0
+        ids = [state.checks(memory, pauli) for memory in placed.memories for pauli in PAULIS]
+        ids += [placed.vertices, state.check_at[merge.cycle_checks], placed.loops]
+        span = gf2.Span()
+        for members in state.builder.checks.known(np.concatenate(ids)):
+            span.add(gf2.combine(vectors, members), members)
+        difference = merge.operator * operator
+        rest, members = span.reduce(
+            difference.x | difference.z << size | gf2.pack(placed.vertices) << 2 * size
+        )
+        if rest or (value := state.builder.checks.parity(members)) is None:
+            raise too_few_cycles(step)
+        return value
 
-        return cycle_for
-
-    def _close_checks(self, merge: Merge, bit_of: Ints) -> None:
+    def _close_checks(self, placed: PlacedMerge, bit_of: Ints) -> None:
         """The split measures all cycles of edges, and the added part of the deformed checks."""
-        builder, other, gates = self._state.builder, OTHER[merge.pauli], merge.deforming_gates
+        builder, merge = self._state.builder, placed.left
+        other, gates = OTHER[merge.pauli], merge.deforming_gates
         qubits = np.unique(gates[:, 0])
         rows = bit_of[padded([gates[gates[:, 0] == qubit, 1] for qubit in qubits])]
         checks, added = self._state.check_at[qubits], np.isin(qubits, merge.cycle_checks)
         builder.compare(other, checks[added], rows[added])
-        values = np.hstack([builder.checks.value(checks[~added]), rows[~added]])
-        builder.checks.assume(checks[~added], values)
-        if merge.unchecked_cycles:
-            builder.compare(other, self._loops(merge), bit_of[padded(merge.unchecked_cycles)])
-
-    def _declare_loops(self, merge: Merge) -> Ints:
-        """Check ids for the cycles of edges that only the split measures."""
-        builder = self._state.builder
-        return builder.checks.declare(builder.coordinates[[cycle[0] for cycle in merge.unchecked_cycles]])
-
-    def _checks_for(self, pauli: Pauli, stabilizer: int) -> Ints:
-        """Checks of the live blocks whose product is `stabilizer`."""
-        return gf2.support(stabilizer and self._spans(pauli, tuple(self._state.live)).reduce(stabilizer)[1])
-
-    def _span(self, pauli: Pauli, memories: Sequence[Memory]) -> gf2.Span:
-        span = gf2.Span()
-        for memory in memories:
-            ids = self._state.checks(memory, pauli).tolist()
-            for check, vector in zip(ids, gf2.pack_padded(memory.block.supports[pauli]), strict=True):
-                span.add(vector, 1 << check)
-        return span
+        builder.checks.add(checks[~added], rows[~added], cancel=False)
+        builder.compare(other, placed.loops, bit_of[padded(merge.unchecked_cycles)])
+        builder.settle()

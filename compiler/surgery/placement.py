@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bbforge.codes.bicycle import Code
 from bbforge.codes.bicycle_checks import BLOCKS
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli
 from bbforge.compiler.blocks import Block
 from bbforge.compiler.surgery.patch import Patch
@@ -19,6 +19,7 @@ from bbforge.compiler.syndrome.schedule import register
 from bbforge.layouts.extension import Extension
 from bbforge.layouts.layout import Layout
 from bbforge.layouts.planar.thickness import assign_layers
+from bbforge.layouts.searched import SearchedLayout
 from bbforge.support.arrays import Floats
 
 if TYPE_CHECKING:
@@ -27,13 +28,13 @@ if TYPE_CHECKING:
 _GAP = 4
 
 
-def extended(layout: Layout, plan: AncillaPlan) -> Layout:
+def extended(layout: Layout | SearchedLayout, plan: AncillaPlan) -> Layout | SearchedLayout:
     """The layout with the plan's qubits and couplers."""
     return replace(layout, extension=_extension(plan, layout))
 
 
 @lru_cache(maxsize=16)
-def _extension(plan: AncillaPlan, layout: Layout) -> Extension:
+def _extension(plan: AncillaPlan, layout: Layout | SearchedLayout) -> Extension:
     patch, code, systems = plan.patch, plan.code, plan.systems
     added = {system.first: system.ancillas for system in systems}
     added |= {int(block.data[0]): _module_ancillas(code, block) for block in plan.other_modules}
@@ -44,14 +45,17 @@ def _extension(plan: AncillaPlan, layout: Layout) -> Extension:
     parts |= {
         block.name: (block.data[0] + np.arange(2 * code.n), block.data[:0]) for block in plan.other_modules
     }
-    preferred = _processor_layers(layout, plan.processor) if plan.processor else {}
-    if not plan.processor:
+    if not isinstance(layout, Layout):
+        preferred = {(c, d): -1 for system in systems for c, d in system.couplers.tolist()}
+    elif plan.processor:
+        preferred = _processor_layers(layout, plan.processor)
+    else:
         preferred = {
             coupler: layer for system in systems for coupler, layer in _preferred_layers(layout, system)
         }
     if patch:
         # The X system's layers hang together in one plane. The other holds only pairs, and so has room.
-        free = int(_ring_layer(layout, "Z", "L") == 0)
+        free = int(_ring_layer(layout, "Z", "L") == 0) if isinstance(layout, Layout) else -1
         couplers = [patch.block.edges(pauli) for pauli in PAULIS] + [j.couplers for j in plan.joints.values()]
         preferred |= {(c, d): free for c, d in np.vstack(couplers).tolist() if (c, d) not in preferred}
         parts["patch"] = (patch.grid.ravel(), patch.grid[0, :0])
@@ -64,7 +68,7 @@ def _extension(plan: AncillaPlan, layout: Layout) -> Extension:
     levels = np.zeros(len(ancillas), dtype=np.int64)
     for system in systems if plan.kind == "layered" else ():
         direction = 1 if system.merges[0].pauli == "X" else -1
-        levels[system.qubits - 2 * code.n] = [direction * ancilla.level for ancilla in system.ancillas]
+        levels[system.qubits - code.num_qubits] = [direction * ancilla.level for ancilla in system.ancillas]
     return Extension(
         _coordinates(layout, plan),
         tuple(ancilla.label for ancilla in ancillas),
@@ -89,8 +93,8 @@ def _processor_layers(layout: Layout, processor: "Processor") -> dict[tuple[int,
     return {(c, d): -1 for link in processor.links for c, d in link.couplers.tolist()} | preferred
 
 
-def _module_ancillas(code: Code, block: Block) -> tuple[Ancilla, ...]:
-    roles = np.repeat(["data", "data", "X", "Z"], code.group.size).tolist()
+def _module_ancillas(code: AnyCode, block: Block) -> tuple[Ancilla, ...]:
+    roles = np.repeat(["data", "data", "X", "Z"], code.n // 2).tolist()
     return tuple(Ancilla(role, f"{block.name} {code.label(qubit)}") for qubit, role in enumerate(roles))
 
 
@@ -130,9 +134,10 @@ def _patch_ancillas(patch: Patch) -> Iterator[Ancilla]:
         yield Ancilla(role, f"patch ({row}, {column})")
 
 
-def _coordinates(layout: Layout, plan: AncillaPlan) -> Floats:
+def _coordinates(layout: Layout | SearchedLayout, plan: AncillaPlan) -> Floats:
     """Z systems to the left of the grid, others to the right, and the patch or further modules beyond."""
-    width, height = layout.grid.coordinates.max(axis=0)
+    grid = layout.coordinates
+    width, height = grid.max(axis=0)
     edge = {"X": float(width), "Z": 0.0}
 
     def placed(pauli: Pauli, positions: Floats) -> Floats:
@@ -142,7 +147,6 @@ def _coordinates(layout: Layout, plan: AncillaPlan) -> Floats:
         return np.column_stack([x, positions[:, 1] + (height - positions[:, 1].max()) // 2])
 
     parts = {system.first: (system.merges[0].pauli, system.positions) for system in plan.systems}
-    grid = layout.grid.coordinates.astype(np.float64)
     parts |= {int(block.data[0]): ("X", grid) for block in plan.other_modules}
     found = {first: placed(*parts[first]) for first in sorted(parts)}
     if plan.patch:

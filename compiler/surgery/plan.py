@@ -1,19 +1,20 @@
 """Which ancilla systems a code gets, and whether it gets a patch."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from bbforge.codes.bicycle import Code
-from bbforge.codes.homology import distance_upper_bound
+from bbforge.codes.matrix_code import AnyCode, with_group
 from bbforge.codes.pauli import OTHER, PAULIS, PauliString
 from bbforge.compiler.blocks import MEMORY, Block, QubitAllocator
 from bbforge.compiler.options import AncillaOptions
-from bbforge.compiler.program.steps import Dual, MeasureLogical, PatchStep, Program, Shift, Teleport
+from bbforge.compiler.program.steps import MeasureLogical, PatchStep, Program, Teleport
 from bbforge.compiler.program.text import parse_product
 from bbforge.compiler.surgery.constructions.bridge import bridged
 from bbforge.compiler.surgery.constructions.layered import layered_system
+from bbforge.compiler.surgery.constructions.own_graph import OwnGraph, load_graphs, own_system
 from bbforge.compiler.surgery.patch import Patch
 from bbforge.compiler.surgery.reach import Route, cheapest
 from bbforge.compiler.surgery.system import AncillaSystem, Merge
@@ -33,11 +34,11 @@ class AncillaPlan:
     """The ancilla systems of a code. `joints` has the joint form of each merge that is bridged to the patch.
 
     `code` has the logical basis in use, and `distance` is the code's, as far as it is known. `num_qubits`
-    counts the code's own, which come first, then the patch's, then all others. With `further`, its graphs
-    have the edges that the ends of a merge need.
+    counts the code's own, which come first, the patch's and all others. With `further`, its graphs
+    have the edges that the ends of a merge need, but for the user's own `graphs`.
     """
 
-    code: Code
+    code: AnyCode
     kind: str
     distance: int
     patch: Patch | None
@@ -47,6 +48,7 @@ class AncillaPlan:
     processor: "Processor | None" = None
     choice_notes: tuple[str, ...] = ()
     further: bool = False
+    graphs: tuple[OwnGraph, ...] = ()
 
     @property
     def merges(self) -> list[Merge]:
@@ -58,16 +60,27 @@ class AncillaPlan:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.choice_notes + tuple(
-            f"The distance of the code merged with the {system.name} system is not decided: "
-            f"it lies from {system.distance[0]} to {system.distance[1]}."
-            for system in self.systems
-            if system.distance and system.distance[0] < system.distance[1] and not self.processor
+        return (
+            self.choice_notes
+            + tuple(
+                f"The distance of the code merged with the {system.name} system is not decided: "
+                f"it lies from {system.distance[0]} to {system.distance[1]}."
+                for system in self.systems
+                if system.distance and system.distance[0] < system.distance[1] and not self.processor
+            )
+            + tuple(
+                f"With your graph, the code merged with the {system.name} system has distance at most "
+                f"{system.distance[1]}, where the code's is {self.distance}. More edges would raise it."
+                for system in self.systems[: len(self.graphs)]
+                if system.distance and system.distance[1] < self.distance
+            )
         )
 
-    def route(self, operator: PauliString) -> Route:
-        if route := cheapest(self.code, self.merges, operator):
-            return route
+    def route(self, operator: PauliString, works: Callable[[Merge], bool] = bool) -> Route:
+        """The cheapest one to a merge that `works`, or else to any."""
+        for merges in (filter(works, self.merges), self.merges):
+            if route := cheapest(self.code, merges, operator):
+                return route
         raise self._out_of_reach(str(operator))
 
     def joint_route(self, slot: int) -> tuple[PauliString, Route, Merge]:
@@ -86,7 +99,9 @@ class AncillaPlan:
         )
 
 
-def plan_ancillas(code: Code, steps: Program, options: AncillaOptions, further: bool = True) -> AncillaPlan:
+def plan_ancillas(
+    code: AnyCode, steps: Program, options: AncillaOptions, further: bool = True
+) -> AncillaPlan:
     """The ancilla systems and the patch for `steps`. Without `further`, graphs stop at their first edges.
 
     Units, layered systems and those that `probes` names are fixed. Otherwise an operator that the steps
@@ -105,9 +120,20 @@ def plan_ancillas(code: Code, steps: Program, options: AncillaOptions, further: 
     wanted = tuple(dict.fromkeys(_wants(steps)))
     has_patch = any(isinstance(step, PatchStep) for step in steps)
     if kind == "lpu":
-        _check_processor(steps, options)
-        return _processor_plan(code, repr(code), options.num_modules, further)
-    if probes is None and (kind == "layered" or not (wanted or has_patch)):
+        if options.probes is not None or options.graphs is not None:
+            given = option("graphs" if options.probes is None else "probes")
+            raise InputError(f"A logical processing unit measures fixed operators. Leave {given} out.")
+        plan = _processor_plan(
+            with_group(code, "A logical processing unit"), repr(code), options.num_modules, further
+        )
+        patched = {want // code.k for want in wanted if isinstance(want, int)}
+        return _with_patch(plan, tuple(sorted(patched))) if has_patch else plan
+    graphs = load_graphs(code, options.graphs)
+    if graphs and kind == "layered":
+        raise InputError(
+            f"A layered system has no graph to choose. Leave out {option('graphs')} or {option('ancilla')}."
+        )
+    if probes is None and (kind == "layered" or not (wanted or has_patch or graphs)):
         probes = "X1,Z1"
     names = probes.split(",") if isinstance(probes, str) else probes
     fixed = (
@@ -118,10 +144,12 @@ def plan_ancillas(code: Code, steps: Program, options: AncillaOptions, further: 
     if fixed == ():
         raise InputError("probes must name at least one operator, as in X1,Z1.")
     layers = None if layers is None else int(layers)
-    return _plan(code, repr(code), kind, fixed, layers, wanted, has_patch, further and kind == "gauged")
+    return _plan(
+        code, repr(code), kind, fixed, layers, wanted, has_patch, graphs, further and kind == "gauged"
+    )
 
 
-def plans_in_turn(code: Code, steps: Program, options: AncillaOptions) -> Iterator[AncillaPlan]:
+def plans_in_turn(code: AnyCode, steps: Program, options: AncillaOptions) -> Iterator[AncillaPlan]:
     """The plan for `steps`, and then the smaller ones that a device may have been built for."""
     plan = plan_ancillas(code, steps, options)
     yield plan
@@ -158,16 +186,18 @@ def construction(options: AncillaOptions) -> str:
     return kind
 
 
-def _check_processor(steps: Program, options: AncillaOptions) -> None:
-    if options.probes is not None:
-        raise InputError(f"A logical processing unit measures fixed operators. Leave {option('probes')} out.")
-    if step := next((step for step in steps if isinstance(step, PatchStep)), None):
-        raise InputError(f"'{step}' needs a patch, which a unit has not. Use {option('ancilla', 'gauged')}.")
-    gate = next((step for step in steps if isinstance(step, Shift | Dual)), None)
-    if gate and options.num_modules > 1:
-        raise InputError(
-            f"'{gate}' is a step of one code block, and there are several modules. Leave it out."
-        )
+@lru_cache(maxsize=16)
+def _with_patch(plan: AncillaPlan, modules: tuple[int, ...]) -> AncillaPlan:
+    """The patch comes after the units, so that they keep their qubits. It joins those of these modules."""
+    assert plan.processor
+    allocator = QubitAllocator(plan.num_qubits)
+    patch, merges = (
+        Patch.allocate(allocator, plan.distance),
+        [plan.processor.units[m].merges[0] for m in modules],
+    )
+    return replace(
+        plan, patch=patch, num_qubits=allocator.count, joints={m: bridged(m, patch) for m in merges}
+    )
 
 
 @lru_cache(maxsize=16)
@@ -183,8 +213,8 @@ def _processor_plan(code: Code, spec: str, modules: int, further: bool) -> Ancil
     )
 
 
-def _distance(code: Code) -> int:
-    bound = distance_upper_bound(code)
+def _distance(code: AnyCode) -> int:
+    bound = code.distance_upper_bound()
     return min(code.d or bound, bound)
 
 
@@ -196,16 +226,17 @@ def _wants(steps: Program) -> list[PauliString | int]:
 
 @lru_cache(maxsize=16)
 def _plan(
-    code: Code,
+    code: AnyCode,
     spec: str,
     kind: str,
     probes: tuple[PauliString, ...] | None,
     layers: int | None,
     wanted: tuple[PauliString | int, ...],
     has_patch: bool,
+    graphs: tuple[OwnGraph, ...],
     further: bool,
 ) -> AncillaPlan:
-    if kind == "layered" and code.logicals.triple is None:
+    if kind == "layered" and isinstance(code, Code) and code.logicals.triple is None:
         raise InputError(
             f"No polynomials f, g, h were found for {code}, and the paper's layered systems are built on "
             f"them. Use {option('ancilla', 'gauged')}, which serves every code."
@@ -213,12 +244,14 @@ def _plan(
     allocator, distance = QubitAllocator(), _distance(code)
     allocator.block(MEMORY, code)
     patch = Patch.allocate(allocator, distance) if has_patch else None
-    plan = AncillaPlan(code, kind, distance, patch, allocator.count, further=further)
+    plan = AncillaPlan(code, kind, distance, patch, allocator.count, further=further, graphs=graphs)
+    own = {graph.product: graph for graph in graphs}
+    named = list(dict.fromkeys([*own, *(probes or ())]))
+    first_x = next((probe for probe in named if not probe.z), None)
+    teleports = any(isinstance(want, int) for want in wanted)
+    for probe in named:
+        plan = _with_system(plan, probe, layers, teleports and probe == first_x, own.get(probe))
     if probes is not None:
-        first_x = next((probe for probe in probes if not probe.z), None)
-        teleports = any(isinstance(want, int) for want in wanted)
-        for probe in probes:
-            plan = _with_system(plan, probe, layers, bridge=teleports and probe == first_x)
         return plan
     for want in wanted:
         if isinstance(want, int):
@@ -241,10 +274,14 @@ def _serving(plan: AncillaPlan, operator: PauliString, layers: int | None, bridg
         raise
 
 
-def _with_system(plan: AncillaPlan, probe: PauliString, layers: int | None, bridge: bool) -> AncillaPlan:
+def _with_system(
+    plan: AncillaPlan, probe: PauliString, layers: int | None, bridge: bool, graph: OwnGraph | None = None
+) -> AncillaPlan:
     code, first, patch = plan.code, plan.num_qubits, plan.patch if bridge else None
     at_most("ancilla systems", len(plan.systems) + 1, MAX_ANCILLA_SYSTEMS, "Measure fewer operators.")
-    if plan.kind == "layered":
+    if graph:
+        system = own_system(code, graph, plan.distance, first)
+    elif plan.kind == "layered":
         if probe.x and probe.z:
             raise InputError(
                 f"A layered system measures X alone or Z alone, not {probe}. "
@@ -268,6 +305,8 @@ def _with_system(plan: AncillaPlan, probe: PauliString, layers: int | None, brid
         system = gauged_system(
             code, str(probe), operator, plan.distance, first, patch, plan.kind == "compact", plan.further
         )
+    if len(code.anticommuting):  # the search takes gauge checks for stabilizers, so its bounds do not hold
+        system = replace(system, merges=(replace(system.merges[0], distance=None),))
     (merge,) = system.merges
     joints = plan.joints | ({merge: bridged(merge, patch)} if patch else {})
     return replace(

@@ -1,6 +1,6 @@
 """A chain of modules, each a code block with its logical processing unit, and a link between neighbours."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
@@ -11,7 +11,7 @@ from bbforge.compiler.surgery.constructions.expansion import Edge
 from bbforge.compiler.surgery.constructions.further_edges import Use, with_further_edges
 from bbforge.compiler.surgery.constructions.gauging_graph import GaugingGraph
 from bbforge.compiler.surgery.reach import Route, reachable
-from bbforge.compiler.surgery.system import AncillaSystem
+from bbforge.compiler.surgery.system import AncillaSystem, Merge
 from bbforge.compiler.surgery.units.design import design_unit
 from bbforge.compiler.surgery.units.unit import Unit, UnitDesign
 
@@ -31,8 +31,12 @@ class Processor:
     @cached_property
     def natives(self) -> dict[PauliString, list[Route]]:
         """The products that a shift brings to the first module's unit, with their shortest routes."""
+        return self.natives_of(self.units[0].merges)
+
+    def natives_of(self, merges: Iterable[Merge]) -> dict[PauliString, list[Route]]:
+        """The same for some of that unit's merges."""
         found: dict[PauliString, list[Route]] = {}
-        for merge in self.units[0].merges:
+        for merge in merges:
             for product, routes in reachable(self.code, merge, with_duality=False).items():
                 found.setdefault(product, routes)
         return found

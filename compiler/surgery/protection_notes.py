@@ -30,11 +30,13 @@ def merge_notes(runs: Sequence[MergeRun], plan: AncillaPlan, has_reset: bool) ->
     for name, run in weak.items():
         yield (
             f"Measuring {name} has circuit distance at most {run.distance}, where the plain memory's is "
-            f"{run.memory}. {_cause(plan)}"
+            f"{run.memory}. {_cause(plan, name)}"
         )
 
 
-def _cause(plan: AncillaPlan) -> str:
+def _cause(plan: AncillaPlan, name: str) -> str:
+    if any(name.startswith(str(graph.product)) for graph in plan.graphs):
+        return "More edges in your graph may raise it."
     if plan.kind == "layered":
         return "More layers would raise it."
     if not plan.further:

@@ -7,8 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from bbforge.codes.bicycle import Code
-from bbforge.codes.group import Monomial
+from bbforge.codes.group import Group, Monomial
 from bbforge.codes.homology import shifted
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import PauliString
 from bbforge.compiler.automorphisms.duality import dual_destination
 from bbforge.compiler.automorphisms.gates import paper_gate
@@ -24,13 +25,20 @@ class Automorphism:
     dual: bool
     shift: Monomial
 
+    @classmethod
+    def identity(cls, code: AnyCode) -> "Automorphism":
+        """The only one of a code without a group."""
+        return cls(False, (code.group if isinstance(code, Code) else Group(1, 1)).monomial())
+
     def then(self, gate: Shift | Dual) -> "Automorphism":
         if isinstance(gate, Shift):
             return Automorphism(self.dual, self.shift * gate.by)
         return Automorphism(not self.dual, self.shift.T)
 
-    def image(self, code: Code, operator: PauliString) -> PauliString:
+    def image(self, code: AnyCode, operator: PauliString) -> PauliString:
         """Where an operator on the code's data qubits has gone."""
+        if not isinstance(code, Code):
+            return operator
         data = dual_destination(code)[0] if self.dual else np.arange(code.n)
         return operator.moved(shifted(code, data, self.shift.index), ((1 << code.n) - 1) * self.dual)
 
@@ -52,14 +60,16 @@ class Route:
     def steps(self) -> list[Shift | Dual]:
         return Automorphism(False, self.automorphism.shift**0).steps_to(self.automorphism)
 
-    def cnot_depth(self, code: Code) -> int:
+    def cnot_depth(self, code: AnyCode) -> int:
         """The depth of the way there. The way back is as deep."""
-        return sum(paper_gate(code, step).cnot_depth for step in self.steps)
+        return sum(paper_gate(code, step).cnot_depth for step in self.steps) if isinstance(code, Code) else 0
 
 
 @lru_cache(maxsize=256)
-def reachable(code: Code, merge: Merge, with_duality: bool = True) -> dict[PauliString, list[Route]]:
+def reachable(code: AnyCode, merge: Merge, with_duality: bool = True) -> dict[PauliString, list[Route]]:
     """Every logical product that can be brought to `merge`, with the routes of the fewest shift circuits."""
+    if not isinstance(code, Code):
+        return {code.logicals.product(merge.operator): [Route(merge, Automorphism.identity(code))]}
     hops, (exchange, _) = hop_counts(code), dual_destination(code)
     data, routes = np.arange(code.n), dict[PauliString, list[Route]]()
     for by in sorted(np.flatnonzero(hops >= 0).tolist(), key=hops.__getitem__):
@@ -73,7 +83,7 @@ def reachable(code: Code, merge: Merge, with_duality: bool = True) -> dict[Pauli
     return routes
 
 
-def cheapest(code: Code, merges: Iterable[Merge], product: PauliString) -> Route | None:
+def cheapest(code: AnyCode, merges: Iterable[Merge], product: PauliString) -> Route | None:
     """The shallowest route of `product` to any of `merges`, without the duality if there is such a one."""
     routes = [route for merge in merges for route in reachable(code, merge).get(abs(product), [])]
     routes = [route for route in routes if not route.automorphism.dual] or routes

@@ -1,11 +1,14 @@
 """The steps that use an ancilla system: logical measurement and preparation, `store` and `load`."""
 
+from dataclasses import replace
 from itertools import islice
 
-from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
-from bbforge.compiler.automorphisms.moves import move_moments
+import numpy as np
+
+from bbforge.codes.pauli import OTHER, Pauli, PauliString
 from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.lowering.logical_tracker import ODD, Parity
+from bbforge.compiler.lowering.moving import move_states
 from bbforge.compiler.memory import Memory
 from bbforge.compiler.program.steps import (
     Correct,
@@ -23,6 +26,8 @@ from bbforge.compiler.program.steps import (
 )
 from bbforge.compiler.surgery.merging import MergeRun, Merging
 from bbforge.compiler.surgery.plan import AncillaPlan
+from bbforge.compiler.surgery.units.pivot import PivotMeasurement
+from bbforge.compiler.syndrome.cycle import Permutation
 from bbforge.support import gf2
 
 
@@ -33,6 +38,7 @@ class Surgery:
         self._queue, self._state, self._plan = queue, queue.state, plan
         self._merging = Merging(queue, plan)
         self._transport = self._merging.transports[0]
+        self._pivot = plan.processor and PivotMeasurement(self._merging, plan.processor, self._state.notes)
         self._clbits: dict[int, Parity] = {}
 
     @property
@@ -44,7 +50,9 @@ class Surgery:
         """Call before each step. Takes a gate over, or else puts the data where the step needs them."""
         step = steps[number]
         if isinstance(step, Shift | Dual):
-            self._transport.defer(step)
+            for module, transport in enumerate(self._merging.transports):
+                if step.module in (None, module):
+                    transport.defer(replace(step, module=None))
             return True
         if not isinstance(step, MergedStep | Correct):
             passive = Cycles | PreparePatch | MeasurePatch | Correct
@@ -54,11 +62,8 @@ class Surgery:
 
     def settle(self, stay: bool = False) -> None:
         """Take the data of every module home, unless they may `stay`."""
-        self._transport.settle(stay)
-        for transport, module in zip(self._merging.transports[1:], self._state.modules[1:], strict=True):
-            self._queue.flush()
+        for transport in self._merging.transports:
             transport.settle(stay)
-            self._queue.flush(module)
 
     def run(self, step: MeasureLogical | Teleport | Correct) -> None:
         if self._plan.processor or isinstance(step, Correct):  # these may look at the state before any shift
@@ -75,12 +80,9 @@ class Surgery:
             self._clbits |= {} if step.clbit is None else {step.clbit: outcome}
 
     def _measure(self, step: MergedStep, operator: PauliString) -> Parity:
-        if self._plan.processor:
-            from bbforge.compiler.surgery.units.pivot import PivotMeasurement
-
-            measurement = PivotMeasurement(self._merging, self._plan.processor, self._state.notes)
-            return measurement.measure(operator, step.rounds or 1, step.title)
-        route = self._plan.route(operator)
+        if self._pivot:
+            return self._pivot.measure(operator, step.rounds or 1, step.title)
+        route = self._plan.route(operator, self._merging.works)
         self._transport.go(route.automorphism, step.title)
         return self._merging.measure(route.merge, step.rounds or 1, str(operator), operator)
 
@@ -96,27 +98,41 @@ class Surgery:
         A slot that reaches the bridge only through the duality has its X and Z exchanged on the way. The
         patch's own Hadamard makes up for that.
         """
-        state, patch = self._state, self._state.patch
+        state, patch, operator, is_turned = (
+            self._state,
+            self._state.patch,
+            PauliString.of("X", 1 << step.slot),
+            False,
+        )
         assert patch is not None
-        operator, route, joint = self._plan.joint_route(step.slot)
+        if not self._pivot:
+            operator, route, joint = self._plan.joint_route(step.slot)
+            is_turned = route.automorphism.dual
         other = PauliString.of(OTHER[operator.pauli], operator.qubits)
-        name = f"{operator}*patch X"
+
+        def measure_with_patch(prepares_it: bool) -> Parity:
+            rounds, name = step.rounds or 1, f"{operator}*patch X"
+            if not self._pivot:
+                self._transport.go(route.automorphism, step.title)
+            if prepares_it:
+                state.prepare([patch], "Z", step.title)
+            if self._pivot:
+                return self._pivot.measure_with_patch(step.slot, self._plan.joints, rounds, step.title, name)
+            return self._merging.measure(joint, rounds, name)
+
         if isinstance(step, Store):
             self._prepare(step, other)
-            if route.automorphism.dual:
+            if is_turned:
                 self._hadamard(step.title)
-            self._transport.go(route.automorphism, step.title)
-            self._merging.correct(other, self._merging.measure(joint, step.rounds or 1, name))
+            self._merging.correct(other, measure_with_patch(prepares_it=False))
             self._merging.correct(operator, *state.measure([patch], "Z", step.title).values())
         else:
             if patch in state.live:
                 state.notes.append(f"'{step.title}' finds a qubit in the patch, and that one is lost.")
-            self._transport.go(route.automorphism, step.title)
-            state.prepare([patch], "Z", step.title)
-            self._correct_patch(patch, "Z", self._merging.measure(joint, step.rounds or 1, name))
+            self._correct_patch(patch, "Z", measure_with_patch(prepares_it=True))
             self._correct_patch(patch, "X", outcome := self._measure(step, other))
             self._merging.correct(operator, outcome)  # leaves the slot in a definite state
-            if route.automorphism.dual:
+            if is_turned:
                 self._hadamard(step.title)
 
     def _correct_patch(self, patch: Memory, pauli: Pauli, condition: Parity) -> None:
@@ -128,6 +144,9 @@ class Surgery:
     def _hadamard(self, step: str) -> None:
         patch, memory = self._plan.patch, self._state.patch
         assert patch and memory
-        self._state.builder.add_moves(move_moments(patch.quarter_turn, patch.block.data, step))
-        checks = {pauli: patch.turned(patch.block.check_qubits[pauli]) for pauli in PAULIS}
-        self._state.permute(memory, patch.turned(patch.block.data), checks, hadamard=True)
+        data, checks = (
+            np.column_stack([each, patch.turned(each)])
+            for each in np.split(patch.block.qubits, [len(patch.block.data)])
+        )
+        permutation = Permutation(data, self._state.check_at[checks], hadamard=True)
+        move_states(self._state, [memory], patch.quarter_turn, permutation, step)

@@ -56,7 +56,7 @@ def ancilla_summary(
     return {
         "construction": plan.kind,
         "code_distance_is": "an upper bound" if is_lowered else source,
-        "added_qubits": plan.num_qubits - 2 * code.n * len(modules),
+        "added_qubits": plan.num_qubits - code.num_qubits * len(modules),
         "modules": len(modules),
         "degree": int(np.bincount(np.vstack(list(layers.values())).ravel()).max()),
         "planar_layers": len(layers),

@@ -14,7 +14,7 @@ import numpy as np
 from bbforge.codes.pauli import OTHER, Pauli, PauliString
 from bbforge.compiler.blocks import Block
 from bbforge.support import gf2
-from bbforge.support.arrays import Floats, Ints
+from bbforge.support.arrays import NO_PAIRS, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -27,16 +27,14 @@ class Ancilla:
     level: int = 0
 
 
-def _no_pairs() -> Ints:
-    return np.zeros((0, 2), dtype=np.int64)
-
-
 @dataclass(frozen=True, eq=False)
 class Merge:
     """One measurement of the physical `operator`, which has the sign +. Checks go by their qubits here.
 
     Attributes:
-        vertex_gates: The (check, data) pairs of the *vertex checks*, whose product is the operator.
+        pauli: What the vertex checks apply to the added data.
+        vertex_gates: The (check, data) pairs of the *vertex checks*, whose product is the operator. A data
+            qubit that is paired with itself is measured directly.
         deforming_gates: The pairs that tie the added `data` to the code's *deformed checks* and to the
             added `cycle_checks`.
         bell_pairs: Two qubits that measure one vertex check together, so that neither has too many couplers.
@@ -47,19 +45,15 @@ class Merge:
 
     name: str
     operator: PauliString
+    pauli: Pauli
     data: Ints
     cycle_checks: Ints
     vertex_gates: Ints
     deforming_gates: Ints
-    bell_pairs: Ints = field(default_factory=_no_pairs)
-    outer: Ints = field(default_factory=_no_pairs)
+    bell_pairs: Ints = field(default_factory=lambda: NO_PAIRS)
+    outer: Ints = field(default_factory=lambda: NO_PAIRS)
     unchecked_cycles: tuple[Ints, ...] = ()
     distance: tuple[int, int] | None = None
-
-    @property
-    def pauli(self) -> Pauli:
-        """What the vertex checks apply to the added data."""
-        return "X" if self.operator.x else "Z"
 
     @property
     def is_css(self) -> bool:
@@ -93,24 +87,46 @@ class Merge:
         It is linear in the operator. For one that anticommutes with the measured one, one check is left
         violated, and the operator's value is random whatever is returned.
         """
-        checks_on, span = self._solver
         violated = 0
         for qubit in gf2.support(other.x & self.operator.z ^ other.z & self.operator.x).tolist():
-            violated ^= checks_on[qubit]
-        return span.reduce(violated)[1]
+            violated ^= self._checks_on[qubit]
+        return self._boundaries.reduce(violated)[1]
 
     @cached_property
-    def _solver(self) -> tuple[dict[int, int], gf2.Span]:
-        number = {check: at for at, check in enumerate(self.vertex_checks.tolist())}
+    def parts_measured(self) -> list[PauliString]:
+        """The products of vertex checks that avoid the added data, up to the operator itself.
+
+        A connected graph has none.
+        """
+        edges = [self._checks_on[data] for data in self.data.tolist()]
+        count = len(self.vertex_checks)
+        edges_of = [gf2.pairings(1 << vertex, edges) for vertex in range(count)]
+        support = gf2.support(self.operator.qubits)
+        parts = (
+            gf2.pack(support[[bool(gf2.dot(self._checks_on[qubit], part)) for qubit in support.tolist()]])
+            for part in gf2.dependencies(edges_of, range(1, count))
+        )
+        return [PauliString.positive(self.operator.x & part, self.operator.z & part) for part in parts]
+
+    @cached_property
+    def _checks_on(self) -> dict[int, int]:
+        """For each data qubit, its vertex checks as a vector. Those that measure directly come last."""
+        checks = sorted(self.vertex_checks.tolist(), key=lambda check: self.operator.qubits >> check & 1)
+        number = {check: at for at, check in enumerate(checks)}
         number |= {partner: number[check] for check, partner in self.bell_pairs.tolist()}
         checks_on: dict[int, int] = {}
         for check, data in self.vertex_gates.tolist():
             checks_on[data] = checks_on.get(data, 0) ^ 1 << number[check]
+        return checks_on
+
+    @cached_property
+    def _boundaries(self) -> gf2.Span:
+        """The vertex checks that added data can flip, and the first, which may be left violated."""
         span = gf2.Span()
         for data in self.data.tolist():
-            span.add(checks_on[data], 1 << data)
+            span.add(self._checks_on[data], 1 << data)
         span.add(1)
-        return checks_on, span
+        return span
 
     def joined(self, name: str, qubits: Ints, vertex_gates: Ints, deforming_gates: Ints) -> "Merge":
         """The merge with more gates, which measures its operator times X on `qubits`."""

@@ -1,6 +1,6 @@
 """The shifts and dualities that take the data to an ancilla system, and back."""
 
-from bbforge.codes.bicycle import Code
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import PauliString
 from bbforge.compiler.lowering.gate_queue import GateQueue
 from bbforge.compiler.memory import Memory
@@ -14,9 +14,9 @@ class Transport:
     The program's own gates wait until the data are needed, so that they can join those that are put in.
     """
 
-    def __init__(self, queue: GateQueue, code: Code, module: Memory) -> None:
+    def __init__(self, queue: GateQueue, code: AnyCode, module: Memory) -> None:
         self._queue, self._code, self._module = queue, code, module
-        self.automorphism = self._home = Automorphism(False, code.group.monomial())
+        self.automorphism = self._home = Automorphism.identity(code)
         self._waiting: list[Shift | Dual] = []
         self._last_title = ""
 
@@ -28,13 +28,13 @@ class Transport:
     def go(self, target: Automorphism, title: str) -> None:
         """Move the data to `target` for the step `title`."""
         self._enqueue(target, title)
-        self._queue.flush(self._module)
+        self._queue.flush()
 
     def operator(self, product: PauliString) -> PauliString:
         """The physical operator that a product of the module's logical qubits, counted from 0, now is."""
         if self._waiting:
             self.settle()
-            self._queue.flush(self._module)
+            self._queue.flush()
         moved = self.automorphism.image(self._code, self._code.logicals.operator(product))
         start = int(self._module.whole.data[0])
         return PauliString(moved.x << start, moved.z << start, moved.phase)
@@ -50,7 +50,7 @@ class Transport:
         for number, gate in enumerate(gates):
             if number and (there or back):
                 queue.enqueue(Cycles(1))
-            queue.enqueue(gate)
+            queue.enqueue(gate, self._module)
         if any(gate not in gates for gate in own):
             written = "; ".join(map(str, own))
             queue.state.notes.append(

@@ -106,7 +106,7 @@ class _OrderSearch:
         self.orders = [tuple(range(len(row))) for row in self.rows]
         self.lower, self.exact = 1, False
         self._code, self._random, self._steps = code, np.random.default_rng(0), 0
-        self._checks = code.hz if pauli == "X" else code.hx
+        self._checks = code.stabilizer_matrix(OTHER[pauli])
         self._logicals = sparse_matrix(code.logicals.supports(OTHER[pauli]), code.n)
         self._data: dict[Hook, list[int]] = {}
 

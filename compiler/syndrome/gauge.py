@@ -6,68 +6,90 @@ gauge checks in an order, and a product of them is read whenever none of its mem
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import reduce
+from itertools import combinations
 from operator import or_
+from typing import NamedTuple
 
 import numpy as np
 
-from bbforge.codes.css import CssCode
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli
 from bbforge.compiler.syndrome.cycle import Cycle, Readout
 from bbforge.compiler.syndrome.timetable import CHECK, DATA, STEP, Timetable
 from bbforge.support import gf2
 from bbforge.support.arrays import Ints, padded
 
-_Pairs = list[tuple[int, int]]
+Pairs = list[tuple[int, int]]
 
 
-@dataclass(frozen=True, eq=False)
-class GaugePlan:
-    """The `timetables` that cycles take in turn, and a light basis of the gauge products that they read.
+class CheckGate(NamedTuple):
+    """In the time step `at`, the check with this id measures its `letter` on a data qubit."""
 
-    The checks `alternating` run in even cycles if they are X, and in odd ones if Z. All go by their ids.
-    """
-
-    timetables: Sequence[Timetable]
-    products: tuple[Ints, ...]
-    alternating: Ints
+    at: int
+    check: int
+    data: int
+    letter: str
 
 
-def plan_gauge(timetables: Sequence[Timetable], code: CssCode, ids: Mapping[Pauli, Ints]) -> GaugePlan:
-    """Checks alternate only where they have no order, or none in which all their products are read."""
-    products = [gf2.pack(ids[p][members]) for p in PAULIS for members in code.gauge_products(p)]
-    orders = [_precedence(timetable) for timetable in timetables]
-    layers, stuck = [], 0
-    for timetable, pairs in zip(timetables, orders, strict=True):
-        ordered, rest = _layers(timetable, pairs)
-        layers += [gf2.pack(checks) for _, checks in ordered]
+def gates_of(timetable: Timetable) -> list[CheckGate]:
+    return [
+        CheckGate(at, check, data, pauli)
+        for pauli, rows in timetable.items()
+        for at, check, data in rows[:, [STEP, CHECK, DATA]].tolist()
+    ]
+
+
+def precedence(gates: Iterable[CheckGate]) -> Pairs:
+    """The pairs of checks of which the first comes first on an odd number of the qubits where they differ."""
+    on: dict[int, list[CheckGate]] = defaultdict(list)
+    for gate in sorted(gates):
+        on[gate.data].append(gate)
+    counts = Counter(
+        (a.check, b.check) for met in on.values() for a, b in combinations(met, 2) if a.letter != b.letter
+    )
+    return [pair for pair, count in counts.items() if count % 2]
+
+
+def anticommuting(gates: Iterable[CheckGate]) -> Pairs:
+    """The pairs of checks that anticommute, whenever their gates run."""
+    return precedence({gate._replace(at=0) for gate in gates})
+
+
+def gauge_products(pairs: Pairs) -> list[int]:
+    """A light basis of the products of these checks that commute with them all, as vectors over ids."""
+    partners: dict[int, int] = defaultdict(int)
+    for a, b in pairs:
+        partners[a] |= 1 << b
+        partners[b] |= 1 << a
+    syndromes = [partners.get(check, 0) for check in range(max(partners, default=-1) + 1)]
+    return gf2.lightened(gf2.dependencies(syndromes, sorted(partners)))
+
+
+def unordered_checks(turns: Sequence[Sequence[CheckGate]]) -> Ints:
+    """The clusters of gauge checks that have no order in these cycles, or none that reads all products."""
+    pairs = anticommuting(gate for gates in turns for gate in gates)
+    products, orders = gauge_products(pairs), list(map(precedence, turns))
+    links = [1 << a | 1 << b for each in (pairs, *orders) for a, b in each]
+    gauge, layers, stuck = {check for pair in pairs for check in pair}, list[int](), 0
+    for gates, order in zip(turns, orders, strict=True):
+        ordered, rest = _layers(order)
+        # A gauge check whose partners all rest in this cycle is in no layer, and may count as the first.
+        free = gauge.intersection(gate.check for gate in gates).difference(rest, *ordered)
+        layers += map(gf2.pack, [free, *ordered])
         stuck |= gf2.pack(rest)
-    links = [1 << a | 1 << b for pairs in orders for a, b in pairs]
-    read = _read_products(layers, links, products)
-    span = gf2.Span(read)
-    stuck = reduce(or_, (product for product in products if product not in span), stuck)
-    while grown := [link for link in (*links, *products, *read) if link & stuck and link & ~stuck]:
+    read = gf2.Span(_read_products(layers, links, products))
+    stuck = reduce(or_, (product for product in products if product not in read), stuck)
+    while grown := [link for link in (*links, *products) if link & stuck and link & ~stuck]:
         stuck = reduce(or_, grown, stuck)
-    basis = [each for each in read if not each & stuck] + [each for each in products if each & stuck]
-    alternating = gf2.support(stuck)
-    turns = _alternated(timetables, alternating) if stuck else timetables
-    return GaugePlan(turns, tuple(map(gf2.support, basis)), alternating)
+    return gf2.support(stuck)
 
 
-def _read_products(layers: list[int], links: list[int], products: list[int]) -> list[int]:
-    """A light basis of the products whose members are, at some time, all measured and not yet disturbed."""
-    known, found = 0, []
-    for checks in layers * 2:
-        known = known & ~reduce(or_, (link for link in links if link & checks), 0) | checks
-        choices = gf2.dependencies([product & ~known for product in products])
-        found += gf2.lightened([gf2.combine(products, choice) for choice in choices])
-    span = gf2.Span()
-    return [product for product in sorted(found, key=int.bit_count) if span.add(product) is None]
-
-
-def _alternated(timetables: Sequence[Timetable], checks: Ints) -> list[Timetable]:
+def in_turns(timetables: Sequence[Timetable]) -> Sequence[Timetable]:
+    """Where gauge checks have no order, the X checks run in even cycles and the Z checks in odd ones."""
+    if not len(checks := unordered_checks(list(map(gates_of, timetables)))):
+        return timetables
     turns: list[Timetable] = []
     for turn in range(len(timetables) * (1 + len(timetables) % 2)):
         whole, resting = timetables[turn % len(timetables)], OTHER[PAULIS[turn % 2]]
@@ -75,48 +97,47 @@ def _alternated(timetables: Sequence[Timetable], checks: Ints) -> list[Timetable
     return turns
 
 
-def in_gauge_order(cycle: Cycle, timetable: Timetable) -> Cycle:
-    """The cycle with the readouts of checks that disturb each other last, in the order in which they act."""
-    layers, _ = _layers(timetable, _precedence(timetable))
-    if not (late := [check for _, checks in layers for check in checks]):
-        return cycle
-    bits: dict[int, Ints] = {}
+def in_gauge_order(cycle: Cycle, gates: Iterable[CheckGate], pairs: Ints) -> Cycle:
+    """The cycle with the readouts of checks that disturb each other last, in the order in which they act.
+
+    `pairs` are the checks that anticommute, whether or not the cycle measures them.
+    """
+    layers, _ = _layers(precedence(gates))
+    if not (late := [check for checks in layers for check in checks]):
+        return replace(cycle, anticommuting=pairs)
+    bits: dict[Pauli, dict[int, Ints]] = {pauli: {} for pauli in PAULIS}
     steps = []
     for step in cycle.steps:
         readouts = []
         for each in step.readouts:
-            bits.update(zip(each.checks.tolist(), each.bits, strict=True))
+            bits[each.pauli].update(zip(each.checks.tolist(), each.bits, strict=True))
             if (stay := ~np.isin(each.checks, late)).any():
                 readouts.append(Readout(each.pauli, each.checks[stay], each.bits[stay]))
         # The checks do not commute, so a router may not measure them in another way.
         steps.append(replace(step, readouts=tuple(readouts), measured=()))
-    ordered = (Readout(pauli, np.array(ids), padded([bits[c] for c in ids])) for pauli, ids in layers)
-    steps[-1] = replace(steps[-1], readouts=(*steps[-1].readouts, *ordered))
-    return replace(cycle, steps=tuple(steps))
-
-
-def _precedence(timetable: Timetable) -> _Pairs:
-    """The pairs of checks of which the first comes first on an odd number of data qubits."""
-    met: dict[int, _Pairs] = defaultdict(list)
-    for data, at, check in timetable["X"][:, [DATA, STEP, CHECK]].tolist():
-        met[data].append((at, check))
-    counts = Counter(
-        (x, z) if x_at < z_at else (z, x)
-        for data, z_at, z in timetable["Z"][:, [DATA, STEP, CHECK]].tolist()
-        for x_at, x in met[data]
+    ordered = (
+        Readout(pauli, np.array(ids), padded([bits[pauli][check] for check in ids]))
+        for layer in layers
+        for pauli in PAULIS
+        if (ids := [check for check in layer if check in bits[pauli]])
     )
-    return [pair for pair, count in counts.items() if count % 2]
+    steps[-1] = replace(steps[-1], readouts=(*steps[-1].readouts, *ordered))
+    return replace(cycle, steps=tuple(steps), anticommuting=pairs)
 
 
-def _layers(timetable: Timetable, pairs: _Pairs) -> tuple[list[tuple[Pauli, list[int]]], set[int]]:
-    """The checks of `pairs` in order, as layers of one type, and those that are in or behind a circle."""
-    types = {pauli: set(timetable[pauli][:, CHECK].tolist()) for pauli in PAULIS}
-    layers, rest = [], {check for pair in pairs for check in pair}
-    while True:
-        before = len(rest)
-        for pauli in PAULIS:
-            if ready := rest & types[pauli] - {second for first, second in pairs if first in rest}:
-                layers.append((pauli, sorted(ready)))
-                rest -= ready
-        if len(rest) == before:
-            return layers, rest
+def _read_products(layers: list[int], links: list[int], products: list[int]) -> Iterable[int]:
+    """The products whose members are, at some time, all measured and not yet disturbed."""
+    known = 0
+    for checks in layers * 2:
+        known = known & ~reduce(or_, (link for link in links if link & checks), 0) | checks
+        for choice in gf2.dependencies([product & ~known for product in products]):
+            yield gf2.combine(products, choice)
+
+
+def _layers(order: Pairs) -> tuple[list[list[int]], set[int]]:
+    """The checks in order, as layers that commute, and those that are in or behind a circle."""
+    layers, rest = [], {check for pair in order for check in pair}
+    while ready := rest - {second for first, second in order if first in rest}:
+        layers.append(sorted(ready))
+        rest -= ready
+    return layers, rest

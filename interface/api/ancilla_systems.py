@@ -17,6 +17,7 @@ def ancilla_systems(
     probes: str | Sequence[str] | None = None,
     ancilla_layers: int | None = None,
     modules: int | None = None,
+    graphs: object = None,
     rates: bool = False,
 ) -> dict[str, Any]:
     """Build ancilla systems, and describe them and the logical products they reach as JSON values.
@@ -26,6 +27,7 @@ def ancilla_systems(
         probes: The operators that get a system, such as "X1,Z1", which is the default.
         ancilla_layers: The odd number of layers of a layered system. By default 2d - 1.
         modules: The number of code blocks in a chain, which needs "lpu".
+        graphs: Your own gauging graphs, as in `compile`.
         rates: Also give how often each instruction fails. What is not known yet is sampled, which takes
             minutes, and kept for the estimates that `compile` makes of logical circuits.
     """
@@ -33,7 +35,7 @@ def ancilla_systems(
     from bbforge.compiler.surgery.summary import ancilla_summary, reach_summary
 
     code = load_code(code)
-    wanted = AncillaOptions(ancilla or None, probes, ancilla_layers, modules)
+    wanted = AncillaOptions(ancilla or None, probes, ancilla_layers, modules, graphs)
     hardware, _ = hardware_for(code, CircuitOptions(ancillas=replace(wanted, ancilla=construction(wanted))))
     layout, plan = hardware.layout, hardware.ancillas
     assert plan is not None

@@ -1,16 +1,22 @@
 """`chip_yield`: how a code fares on random damaged chips."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bbforge import __version__
+from bbforge.backends.hardware import read_logical_circuit
+from bbforge.backends.options import CircuitOptions
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.spec import CodeLike, load_code
-from bbforge.compiler.options import ExperimentOptions
+from bbforge.compiler.options import AncillaOptions, ExperimentOptions
+from bbforge.compiler.program.steps import format_program
+from bbforge.compiler.program.text import load_program
+from bbforge.compiler.surgery.constructions.own_graph import load_graphs
 from bbforge.compiler.syndrome.schedule_file import ScheduleLike, load_schedules
 from bbforge.simulation.analysis.chip_rates import ChipRate, plot_chips
 from bbforge.simulation.analysis.rates import CONFIDENCE, Interval, interval
@@ -49,12 +55,12 @@ class ChipYield:
 
     @property
     def complete(self) -> list[ChipRate]:
-        """The chips that keep all logical qubits."""
+        """The chips that keep all logical qubits, and can run the program if there is one."""
         return [chip for chip in self.chips if chip.k == self.intact.k]
 
     @property
     def share(self) -> float:
-        """The share of chips that keep all logical qubits."""
+        """The share of `complete` chips."""
         return len(self.complete) / len(self.chips)
 
     @property
@@ -73,7 +79,8 @@ class ChipYield:
         """The experiment in a line, as above the plot."""
         said = self.settings
         qubits, couplers = (f"{100 * said[key]:g}%" for key in ("dead_qubits", "dead_couplers"))
-        defects = f"{said['code']}, {qubits} of qubits and {couplers} of couplers dead"
+        cycle = ", morphing" if said.get("cycle") == "morphing" else ""
+        defects = f"{said['code']}{cycle}, {qubits} of qubits and {couplers} of couplers dead"
         rate = "" if said.get("p") is None else " at p = {p:g}"
         sampled = ", basis {basis}, {noise} noise" + rate + ", decoder {decoder}"
         return defects + (sampled.format_map(said) if self.intact.rate else "")
@@ -118,6 +125,15 @@ def chip_yield(
     rounds: int | None = None,
     basis: str = "XZ",
     schedule: ScheduleLike | None = None,
+    cycle: str | None = None,
+    program: StrPath | None = None,
+    logical: object = None,
+    gates: str = "protected",
+    ancilla: str | None = None,
+    probes: str | Sequence[str] | None = None,
+    ancilla_layers: int | None = None,
+    modules: int | None = None,
+    graphs: object = None,
     max_shots: int = 100_000,
     max_errors: int = 100,
     workers: int | None = None,
@@ -125,14 +141,17 @@ def chip_yield(
     seed: int | None = None,
     output: StrPath | None = None,
 ) -> ChipYield:
-    """Adapt a code's memory to random damaged chips, and sample each beside the intact chip.
+    """Adapt a memory or a program to random damaged chips, and sample each beside the intact chip.
 
     Args:
         p: The physical error rate. Without it nothing is sampled, and error rates are only estimated.
         dead_qubits, dead_couplers: The chance that each is dead, such as 0.005 or "0.5%".
         chips: How many to draw. More chips with the same seed start with the same ones.
         noise: The model that `p` fills in, as for `simulate`.
-        rounds, basis, schedule: As for `compile`. Basis XZ counts both types of error.
+        rounds, basis, schedule, cycle: As for `compile`. Basis XZ counts both types of error.
+        program, logical, gates: As for `compile`. The chips then have the ancilla systems that it needs, and
+            only those that can run it count. A logical circuit is in basis Z.
+        ancilla, probes, ancilla_layers, modules, graphs: As for `compile`.
         decoder, max_shots, max_errors, workers, scheduler: As for `simulate`. The limits are for each chip.
         seed: Chooses the chips, and makes the counts repeat. By default seed 0's chips get new shots.
         output: A folder for stats.csv, results.json and the plot. Counts that it holds already are kept.
@@ -160,12 +179,20 @@ def chip_yield(
                 f"Random chips have no calibration and no wires, which {sampling.model} noise needs. "
                 "Choose a model such as paper or si1000."
             )
-    schedules = None if schedule is None else load_schedules(loaded, schedule)  # a worker has no files
-    experiment = ExperimentOptions(rounds=rounds, basis=basis, schedule=schedules)
+    asked = ExperimentOptions(rounds, basis, program, schedule, gates=gates, cycle=cycle, logical=logical)
+    asked = replace(asked, basis=None) if logical is not None and asked.basis == "XZ" else asked
+    options = _without_files(
+        loaded, CircuitOptions(asked, AncillaOptions(ancilla, probes, ancilla_layers, modules, graphs))
+    )
     chosen = whole_number("The seed", seed or 0, 0, MAX_SEED)
-    factory = ChipFactory(loaded, experiment, qubits, couplers, chosen, sampling)
+    factory = ChipFactory(loaded, options, qubits, couplers, chosen, sampling)
     settings = {"code": loaded.name or str(loaded), "spec": loaded.spec, "chips": count, "seed": seed}
     settings |= {"dead_qubits": qubits, "dead_couplers": couplers}
+    settings |= {
+        "cycle": asked.cycle,
+        "program": options.experiment.program,
+        "ancilla": options.ancillas.ancilla,
+    }
 
     with ExitStack() as stack:
         executor = stack.enter_context(
@@ -185,3 +212,17 @@ def chip_yield(
     if not (qubits or couplers):
         warn_of([f"Every chip is intact. Give {option('dead_qubits')} or {option('dead_couplers')}."])
     return result
+
+
+def _without_files(code: AnyCode, options: CircuitOptions) -> CircuitOptions:
+    """The options with the content of each file in place of its name, since a worker has no files."""
+    options, _ = read_logical_circuit(code, options)
+    asked, ancillas = options.experiment, options.ancillas
+    if asked.schedule is not None and asked.cycle != "morphing":
+        asked = replace(asked, schedule=load_schedules(code, asked.schedule))
+    if asked.program is not None:
+        asked = replace(
+            asked, program=format_program(load_program(code, asked.program, ancillas.num_modules))
+        )
+    graphs = {str(graph.product): graph.edges for graph in load_graphs(code, ancillas.graphs)}
+    return CircuitOptions(asked, replace(ancillas, graphs=graphs or None))

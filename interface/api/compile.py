@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bbforge.api.compiled import Compiled
-from bbforge.backends.noise.models import parse_noise
+from bbforge.backends.noise.models import NoiseLike, parse_noise
 from bbforge.backends.options import CircuitOptions
 from bbforge.backends.pipeline import compile_circuit
 from bbforge.codes.spec import CodeLike, load_code
@@ -20,7 +20,7 @@ def compile(
     program: StrPath | None = None,
     cycle: str | None = None,
     schedule: ScheduleLike | None = None,
-    noise: str | None = None,
+    noise: NoiseLike = None,
     split: str | None = None,
     gates: str | None = None,
     redundant_checks: bool = False,
@@ -28,6 +28,7 @@ def compile(
     probes: str | Sequence[str] | None = None,
     ancilla_layers: int | None = None,
     modules: int | None = None,
+    graphs: object = None,
     logical: object = None,
     device: object = None,
     adapt: bool = False,
@@ -48,7 +49,8 @@ def compile(
             by default the best found.
         noise: "none" (the default), "paper:P", "si1000:P", "length:P,S", "code-capacity:P",
             "phenomenological:P", "circuit:cx=P,measure=P,reset=P,idle=P,one=P", or "device" for its
-            calibration.
+            calibration. Or a dict of the rates of "circuit", or a function that takes the noiseless
+            `stim.Circuit` and returns a noisy one.
         split: The terms of A that go to layer B, and of B that go to layer A. By default "A1,B3".
         gates: How shifts and dualities between cycles are built: "protected" (the default) or "paper".
         redundant_checks: Whether a plain memory gets detectors for the products of checks that are the
@@ -59,6 +61,8 @@ def compile(
         ancilla_layers: The odd number of layers of a layered system. By default 2d - 1.
         modules: The number of code blocks in a chain, each with its unit. By default 1, or as
             `logical` needs.
+        graphs: Your own gauging graphs: for each operator such as "X1", a networkx graph or a list of edges
+            between its data qubits. A dict, or a JSON file.
         logical: In place of a program, a Clifford circuit with measurements on logical qubits: an OpenQASM
             or stim file, a `QuantumCircuit` or a `stim.Circuit`.
         device: Anything that `load_device` reads. The circuit is then on its qubits, in its native gates.
@@ -93,6 +97,7 @@ def compile(
         probes=probes,
         ancilla_layers=ancilla_layers,
         modules=modules,
+        graphs=graphs,
         logical=logical,
         device=device,
         adapt=adapt,
@@ -102,6 +107,8 @@ def compile(
     )
     compilation = compile_circuit(code, options, model)
     circuit = compilation.circuit
+    if model.function:
+        compilation.to_stim()  # so that a fault in the function shows now
     protection = None
     if verify:
         from bbforge.backends.verification import verify_parities

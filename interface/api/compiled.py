@@ -16,7 +16,7 @@ from bbforge.backends.device.model import Device, Label
 from bbforge.backends.device.native_gates import native_counts
 from bbforge.backends.emit.manifest import manifest_table, mapping_labels
 from bbforge.backends.emit.qasm import portable_chunks, qasm_chunks
-from bbforge.backends.emit.stim_text import stim_chunks, to_dem, to_stim
+from bbforge.backends.emit.stim_text import stim_chunks, to_dem
 from bbforge.codes.matrix_code import AnyCode, MatrixCode, with_group
 from bbforge.compiler.ir.gates import DELAY, TWO_QUBIT_GATES
 from bbforge.compiler.program.steps import format_program
@@ -39,6 +39,7 @@ FORMATS = ("stim", "qasm3", "qasm2", "portable", "qpy", "dem", "figures", "repor
 _WITHOUT_DELAYS = ("qasm2", "portable")
 _FOR_DEVICES = ("qasm3", "qpy", *_WITHOUT_DELAYS)
 _WRITTEN_BY = {"dem": "stim", "qpy": "qiskit", "figures": "matplotlib"}
+_IN_TURN = "X gauge checks, then Z; the circuit distance may be less than the code's"
 _BY_SEARCH = "found by search; the circuit distance may be less than the code's"
 
 
@@ -109,11 +110,11 @@ class Compiled:
 
     def to_stim(self) -> "stim.Circuit":
         """The circuit with its noise, detectors and observables."""
-        return to_stim(self.compilation.circuit)
+        return self.compilation.to_stim()
 
     def to_dem(self) -> "stim.DetectorErrorModel":
         """The detector error model, not decomposed."""
-        return to_dem(self.compilation.circuit)
+        return to_dem(self.to_stim())
 
     def to_qiskit(self) -> "qiskit.QuantumCircuit":
         """The circuit for Qiskit. Classical bit i is the i-th measurement of the stim circuit."""
@@ -184,7 +185,11 @@ def _facts(
         ("Program", textwrap.shorten(format_program(compilation.experiment.steps), 200)),
         *((gate.name, gate.summary + unrouted) for gate in compilation.assembly.gates[:10]),
         *(ancilla_facts(compilation.ancilla_summary) if compilation.ancilla_summary else ()),
-        *([("Cycle", _BY_SEARCH)] if is_searched else []),
+        *(
+            [("Cycle", _IN_TURN if len(compilation.code.anticommuting) else _BY_SEARCH)]
+            if is_searched
+            else []
+        ),
         ("Device", compilation.device),
         ("Gates", f"{two_qubit:,} two-qubit gates at depth {circuit.two_qubit_depth:,}"),
         *_device_facts(compilation),
@@ -273,7 +278,11 @@ def _files_of(
     """The files of one format, by their names. The report shows the `facts`."""
     circuit = compilation.circuit
     if name == "stim":
-        return {"circuit.stim": stim_chunks(circuit)}
+        return {
+            "circuit.stim": f"{compilation.to_stim()}\n"
+            if compilation.noise.function
+            else stim_chunks(circuit)
+        }
     if name == "qasm3":
         return {"circuit.qasm": qasm_chunks(circuit, 3)}
     if name == "qasm2":
@@ -281,7 +290,7 @@ def _files_of(
     if name == "portable":
         return {"circuit.portable.qasm": portable_chunks(circuit)}
     if name == "dem":
-        return {"circuit.dem": f"{to_dem(circuit)}\n"}
+        return {"circuit.dem": f"{to_dem(compilation.to_stim())}\n"}
     if name == "qpy":
         from bbforge.backends.emit.qiskit_circuit import to_qpy
 
@@ -321,5 +330,5 @@ def _figures(compilation: Compilation) -> dict[str, Content]:
     if compilation.placement and (adaptation := compilation.placement.damage):
         from bbforge.backends.adaptation.figure import damage_figure
 
-        figures["damage"] = damage_figure(adaptation, compilation.hardware.coupling_graph)
+        figures["damage"] = damage_figure(adaptation)
     return dict(render(figures))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Unpack
 
+from bbforge.backends.noise.models import NoiseLike, parse_noise
 from bbforge.backends.options import CircuitKeywords, CircuitOptions
 from bbforge.codes.distance.bounds import Bounds
 from bbforge.codes.matrix_code import AnyCode
@@ -73,7 +74,7 @@ def distance(
     circuit: bool = False,
     time_limit: float | None = None,
     seed: int = 0,
-    noise: str | None = None,
+    noise: NoiseLike = None,
     **options: Unpack[CircuitKeywords],
 ) -> Distance:
     """The distance of a code, or of its circuit, with a witness. Exact unless the search is cut short.
@@ -117,7 +118,6 @@ def distance(
         return Distance(bounds.lower, bounds.witness, code, pauli, by_type=types)
 
     start = time.monotonic()
-    from bbforge.backends.noise.models import parse_noise
     from bbforge.simulation.distance.experiments import distance_experiments
 
     model = parse_noise(given.pop("noise")) if "noise" in given else None

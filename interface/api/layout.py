@@ -13,6 +13,7 @@ from bbforge.codes.bicycle import Code
 from bbforge.codes.matrix_code import AnyCode, lacks_group, with_group
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.compiler.options import AncillaOptions, ExperimentOptions
+from bbforge.compiler.surgery.placement import extended
 from bbforge.compiler.surgery.summary import ancilla_summary
 from bbforge.layouts.chip.gds import gds_bytes
 from bbforge.layouts.chip.model import Chip
@@ -163,6 +164,7 @@ def layout(
     probes: str | Sequence[str] | None = None,
     ancilla_layers: int | None = None,
     modules: int | None = None,
+    graphs: object = None,
     program: StrPath | None = None,
     logical: object = None,
     chip_layers: int | None = None,
@@ -182,6 +184,7 @@ def layout(
         probes: The operators that get an ancilla system, such as "X1,Z1".
         ancilla_layers: The odd number of layers of a layered system.
         modules: The number of code blocks in a chain, each with its logical processing unit.
+        graphs: Your own gauging graphs, as in `compile`.
         program: Add the ancilla systems and the patch that this program needs.
         logical: A logical circuit in place of the program, as in `compile`.
         chip_layers: The most layers of a chip with ancilla systems. By default one more than the code's own.
@@ -198,7 +201,7 @@ def layout(
         raise InputError(f"Spacing rules apply to a routed chip. Add {as_chip}.")
     asked = ExperimentOptions(program=program, schedule=schedule, split=split, cycle=cycle, logical=logical)
     hardware, _ = hardware_for(
-        code, CircuitOptions(asked, AncillaOptions(ancilla, probes, ancilla_layers, modules))
+        code, CircuitOptions(asked, AncillaOptions(ancilla, probes, ancilla_layers, modules, graphs))
     )
     plan, ancillas, morphing = hardware.layout, hardware.ancillas, hardware.layout.morphing
     if chip_layers is not None and not (chip and ancillas):
@@ -211,7 +214,9 @@ def layout(
     effort = parse_length("effort", 1 if effort is None else effort, *_EFFORTS)
     seed = whole_number("seed", 0 if seed is None else seed, 0, 2**63 - 1)
     if not (chip or flat):
-        plan = replace(plan, effort=effort, seed=seed) if isinstance(plan, SearchedLayout) else plan
+        if isinstance(plan, SearchedLayout):
+            plan = replace(plan, effort=effort, seed=seed, extension=None)
+            plan = extended(plan, ancillas) if ancillas else plan
         return Floorplan(
             plan.code, own_device(plan), plan, _ancilla=ancilla_summary(plan, ancillas) if ancillas else None
         )

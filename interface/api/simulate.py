@@ -1,6 +1,6 @@
 """`simulate`: compile at each error rate, sample, and analyse."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from inspect import signature
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from bbforge import __version__
+from bbforge.backends.noise.models import NoiseLike
 from bbforge.backends.options import KEYWORDS, CircuitKeywords, CircuitOptions
 from bbforge.codes.morphing import is_morphing
 from bbforge.codes.spec import CodeLike
@@ -29,6 +30,7 @@ from bbforge.support.writing import RESULTS, write_folder
 
 if TYPE_CHECKING:
     import sinter
+    import stim
     from matplotlib.figure import Figure
 
 
@@ -122,7 +124,7 @@ def simulate(
     codes: CodeLike | Sequence[CodeLike],
     p: Rates = (),
     *,
-    noise: str = "paper",
+    noise: "NoiseLike | Callable[[stim.Circuit, float], stim.Circuit]" = "paper",
     decoder: "str | sinter.Decoder | None" = None,
     custom_decoders: "Mapping[str, sinter.Decoder] | None" = None,
     window: int | None = None,
@@ -145,7 +147,8 @@ def simulate(
         p: Physical error rates, such as 0.003 or "0.3%".
         noise: The model that `p` fills in: "paper", "si1000", "code-capacity", "phenomenological",
             "length:P,0.05" or "circuit:cx=P,measure=5P,idle=P/10". With no `p`, any noise
-            that `compile` takes, such as "device".
+            that `compile` takes, such as "device", a dict or a function. With `p`, a dict may hold "P" or
+            "5P", and a function takes p as its second argument.
         decoder: "relay" (the default), "correlated", "precise" or "bposd". Or any sinter decoder: an
             object, a name of sinter's own such as "pymatching", or a key of `custom_decoders`.
         custom_decoders: sinter decoders by name, as for `sinter.collect`.
@@ -174,7 +177,7 @@ def simulate(
     named = {} if is_own else named_codes(sources)
     sampling = SamplingOptions.from_keywords(
         p=p,
-        noise=None if is_own else str(noise),
+        noise=None if is_own else "none" if noise is None else noise,
         estimate=estimate,
         surface=surface,
         decoder=decoder,

@@ -109,7 +109,7 @@ class Validation:
         if self._adapted:
             from bbforge.backends.adaptation.figure import damage_figure
 
-            return {"damage": damage_figure(self._adapted, self._hardware.coupling_graph)}
+            return {"damage": damage_figure(self._adapted)}
         if self._embedding.image is None or not self.missing:
             return {}
         from bbforge.backends.embedding.figure import missing_figure
@@ -166,6 +166,7 @@ def validate(
     probes: str | Sequence[str] | None = None,
     ancilla_layers: int | None = None,
     modules: int | None = None,
+    graphs: object = None,
     program: StrPath | None = None,
     logical: object = None,
 ) -> Validation:
@@ -177,7 +178,7 @@ def validate(
         mapping: The device qubit of each code qubit, or a file of them, to check in place of a search.
         adapt: Whether the device also fits if the circuit can be adapted to it, as in `compile`.
         time_limit: Seconds for the search. By default it is bounded by work, so that its result repeats.
-        ancilla, probes, ancilla_layers, modules: As in `compile`. The device must also hold those qubits.
+        ancilla, probes, ancilla_layers, modules, graphs: As in `compile`. The device must hold those qubits.
         program: As in `compile`. The device must also hold the ancilla systems and the patch that it needs.
         logical: A logical circuit in place of the program, as in `compile`.
 
@@ -192,10 +193,10 @@ def validate(
     )
     options = CircuitOptions(
         ExperimentOptions(program=program, schedule=schedule, cycle=cycle, logical=logical),
-        AncillaOptions(ancilla, probes, ancilla_layers, modules),
+        AncillaOptions(ancilla, probes, ancilla_layers, modules, graphs),
         target,
     )
-    return _validation(Fit(*hardware_for(code, options, time_limit), target, time_limit), adapt, advise=True)
+    return _validation(Fit(*hardware_for(code, options, time_limit), options, time_limit), adapt, advise=True)
 
 
 def validate_catalogue(
@@ -212,7 +213,7 @@ def validate_catalogue(
     options = CircuitOptions(ExperimentOptions(cycle=cycle), target=target)
     for name, code in catalogue().items():
         if not is_morphing(cycle) or has_morphing(code):
-            fit = Fit(*hardware_for(code, options), target, time_limit, diagnose=False)
+            fit = Fit(*hardware_for(code, options), options, time_limit, diagnose=False)
             results[name] = _validation(fit, adapt, advise=False)
     return results
 

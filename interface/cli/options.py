@@ -49,6 +49,9 @@ program_option = click.option(
 logical_option = click.option(
     "--logical", metavar="FILE", help="Include the units or ancilla systems that this logical circuit needs."
 )
+gates_option = click.option(
+    "--gates", metavar="protected|paper", help="How shifts and dualities are built.  [default: protected]"
+)
 route_option = click.option("--route", is_flag=True, help="Work around the couplers that the device lacks.")
 _ANCILLA_OPTIONS = (
     click.option(
@@ -70,6 +73,7 @@ _ANCILLA_OPTIONS = (
         metavar="N",
         help="A chain of N code blocks, each with its own lpu.  [default: 1, or as --logical needs]",
     ),
+    click.option("--graphs", metavar="FILE", help="JSON with your own gauging graph for each operator."),
 )
 _CIRCUIT_OPTIONS = (
     rounds_option,
@@ -91,9 +95,7 @@ _CIRCUIT_OPTIONS = (
     ),
     schedule_option,
     split_option,
-    click.option(
-        "--gates", metavar="protected|paper", help="How shifts and dualities are built.  [default: protected]"
-    ),
+    gates_option,
     click.option(
         "--redundant-checks",
         is_flag=True,

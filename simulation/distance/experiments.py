@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from bbforge.backends.compilation import Compilation
-from bbforge.backends.emit.stim_text import to_stim
 from bbforge.backends.noise.models import Noise, parse_noise
 from bbforge.backends.options import CircuitOptions
 from bbforge.backends.pipeline import compile_circuit
@@ -50,7 +49,7 @@ class DistanceExperiments:
         deadline = None if time_limit is None else start + time_limit
         if len(self.compilations) == 1:
             return distance_of_program(self.compilations[0], self.memory_of, self.drift, deadline, seed)
-        circuits = [to_stim(each.circuit) for each in self.compilations]
+        circuits = [each.to_stim() for each in self.compilations]
         return circuit_distance(circuits, memory_of=self.memory_of, time_limit=_left(deadline), seed=seed)
 
 
@@ -74,8 +73,8 @@ def distance_of_program(
         lightest * (1 + is_slow),
         max((run.rounds for run in compilation.assembly.merges), default=0),
     )
-    if memory_of is not None or (count := len(excerpts.starts)) == 1:
-        circuit = to_stim(compilation.circuit)
+    if memory_of is not None or compilation.noise.function or (count := len(excerpts.starts)) == 1:
+        circuit = compilation.to_stim()
         return search(circuit, memory_of=memory_of, drift=drift, time_limit=_left(deadline))
     found: list[tuple[CircuitDistance, int]] = []
     with progress("Excerpts", count) as update:
@@ -90,7 +89,7 @@ def distance_of_program(
             update(done + 1, f"d <= {found[0][0].upper}" if found else "")
     if not found:
         raise NoLogicalError
-    return found[0][0].within(to_stim(compilation.circuit), found[0][1])
+    return found[0][0].within(compilation.to_stim(), found[0][1])
 
 
 def _lightest(found: Sequence[tuple[CircuitDistance, int]]) -> tuple[CircuitDistance, int]:

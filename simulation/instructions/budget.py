@@ -6,7 +6,7 @@ from typing import Any
 
 from bbforge.backends.compilation import Compilation
 from bbforge.compiler.surgery.plan import AncillaPlan
-from bbforge.compiler.syndrome.schedule import default_schedule
+from bbforge.compiler.syndrome.schedule_file import load_schedules
 from bbforge.simulation.instructions.experiments import (
     CYCLE,
     JOIN,
@@ -83,9 +83,13 @@ def _mismatch(compilation: Compilation) -> str | None:
         return "the rates are for larger ancilla systems than this device holds."
     if compilation.on_device and (compilation.on_device.is_routed or not compilation.device.has_reset):
         return "the rates do not hold for a circuit that is routed or has no reset."
+    if compilation.adaptation:
+        return "the rates are for a chip without damage."
+    if plan.graphs:
+        return "the rates are for bbforge's own graphs."
     if compilation.experiment.rounds not in (None, plan.distance):
         return f"the rates are for {plan.distance} cycles a measurement."
-    if compilation.schedules != (default_schedule(plan.code),):
+    if compilation.schedules != load_schedules(plan.code, None):
         return "the rates are for the default schedule."
     if any(gate.cnot_depth for gate in compilation.assembly.gates):
         return "the rates are for shifts that walk."

@@ -12,6 +12,7 @@ from bbforge.backends.noise.models import Noise, add_noise
 from bbforge.backends.options import CircuitOptions
 from bbforge.backends.pipeline import compile_circuit
 from bbforge.codes.bicycle import Code
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.compiler.automorphisms.shifts import hop_counts
 from bbforge.compiler.ir.circuit import Circuit
 from bbforge.compiler.options import AncillaOptions, ExperimentOptions
@@ -34,7 +35,7 @@ class Instruction:
     """
 
     name: str
-    code: Code
+    code: AnyCode
     programs: tuple[str, ...]
     count: int = 1
     ancillas: AncillaOptions = field(default_factory=AncillaOptions)
@@ -88,13 +89,12 @@ def instructions_of(plan: AncillaPlan) -> dict[str, Instruction]:
     Walking cycles and joins come in many kinds, so a seeded sample of them stands for all.
     """
     code, rounds, rng = plan.code, plan.distance, Random(0)
-    ratios = np.flatnonzero(hop_counts(code) == 1).tolist()
-    shifts = [code.group.at(at) for at in rng.sample(ratios, min(max(rounds // 2, 1), len(ratios)))]
-    walk = "; ".join(f"cycles 1; shift {shift}; cycles 1" for shift in shifts)
-    found = [
-        Instruction(CYCLE, code, (f"cycles {rounds}",), rounds),
-        Instruction(WALKING_CYCLE, code, (walk,), 2 * len(shifts)),
-    ]
+    found = [Instruction(CYCLE, code, (f"cycles {rounds}",), rounds)]
+    if isinstance(code, Code):
+        ratios = np.flatnonzero(hop_counts(code) == 1).tolist()
+        shifts = [code.group.at(at) for at in rng.sample(ratios, min(max(rounds // 2, 1), len(ratios)))]
+        walk = "; ".join(f"cycles 1; shift {shift}; cycles 1" for shift in shifts)
+        found.append(Instruction(WALKING_CYCLE, code, (walk,), 2 * len(shifts)))
     first: dict[str, Merge] = {}
     for merge, name in instruction_names(plan).items():
         first.setdefault(name, merge)

@@ -8,7 +8,6 @@ from typing import Any
 import stim
 
 from bbforge.backends.compilation import Compilation
-from bbforge.backends.emit.stim_text import to_stim
 from bbforge.backends.options import CircuitOptions
 from bbforge.backends.pipeline import compile_circuit
 from bbforge.codes.matrix_code import AnyCode
@@ -73,7 +72,7 @@ def compile_cases(label: str, code: AnyCode, options: CircuitOptions, sampling: 
 
 
 def case_of(label: str, p: float | None, compilation: Compilation) -> Case:
-    circuit, cycles = to_stim(compilation.circuit), compilation.circuit.num_cycles
+    circuit, cycles = compilation.to_stim(), compilation.circuit.num_cycles
     if not circuit.num_observables:
         raise InputError(
             "The program has no observable, so no shot can fail. Give a basis, or a program that "

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from bbforge.backends.device.model import Device, own_device
+from bbforge.backends.device.model import Device
 from bbforge.backends.device.readers.load import load_device
 from bbforge.backends.embedding.diagnosis import DoesNotFit
+from bbforge.backends.hardware import plan_hardware
 from bbforge.backends.noise.models import Noise
 from bbforge.backends.options import CircuitOptions, TargetOptions
 from bbforge.backends.pipeline import compile_circuit
 from bbforge.codes.matrix_code import AnyCode
-from bbforge.compiler.options import ExperimentOptions
-from bbforge.layouts.layout import any_layout
+from bbforge.compiler.program.experiment import plan_experiment
 from bbforge.simulation.analysis.chip_rates import ChipRate
 from bbforge.simulation.analysis.rates import Point
 from bbforge.simulation.sampling.cases import Case, case_of
@@ -28,13 +28,13 @@ _Compiled = tuple[ChipRate, Case | None]
 
 @dataclass(frozen=True)
 class ChipFactory:
-    """Each qubit and each coupler of the code's own device is dead by chance, independently of the others.
+    """Each qubit and each coupler of the hardware that `options` need is dead by chance.
 
-    Without `sampling`, chips are only adapted to.
+    They die independently. Without `sampling`, chips are only adapted to.
     """
 
     code: AnyCode
-    experiment: ExperimentOptions
+    options: CircuitOptions
     dead_qubits: float
     dead_couplers: float
     seed: int
@@ -42,15 +42,21 @@ class ChipFactory:
 
     def chip(self, number: int) -> _Compiled:
         """Chip 0 is intact. The others depend only on the seed, the defect rates and their number."""
-        whole = own_device(any_layout(self.code, None))
+        steps = plan_experiment(
+            self.code, self.options.experiment, modules=self.options.ancillas.num_modules
+        ).steps
+        hardware = plan_hardware(self.code, steps, self.options)
+        whole = hardware.coupling_graph
         random, couplers = np.random.default_rng([self.seed, number]), whole.couplers
         qubits = np.flatnonzero(random.random(whole.num_qubits) < self.dead_qubits * bool(number))
         pairs = couplers[random.random(len(couplers)) < self.dead_couplers * bool(number)]
         chip = ChipRate(dead_qubits=qubits.tolist(), dead_couplers=pairs.tolist(), k=0)
         p, noise = next(iter(self.sampling.sampled.items())) if self.sampling else (None, Noise())
-        target = TargetOptions(_device(whole, chip), adapt=True)
+        # Only a plain code can gain by lying otherwise on its chip, so the others are spared the search.
+        mapping = np.arange(whole.num_qubits) if hardware.ancillas or hardware.layout.morphing else None
+        target = TargetOptions(_device(whole, chip), mapping=mapping, adapt=True)
         try:
-            compilation = compile_circuit(self.code, CircuitOptions(self.experiment, target=target), noise)
+            compilation = compile_circuit(self.code, replace(self.options, target=target), noise)
         except DoesNotFit as refusal:
             return replace(chip, refusal=refusal.why_not_adapted or str(refusal)), None
         adaptation = compilation.adaptation

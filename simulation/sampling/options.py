@@ -2,11 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
+from functools import wraps
+from inspect import signature
 from typing import Any
 
-from bbforge.backends.noise.models import RATED_MODELS, Noise, model_name, parse_noise
+from bbforge.backends.noise.models import RATED_MODELS, Noise, model_name, noise_text, parse_noise
 from bbforge.simulation.decoders.foreign import Foreign, choose_decoder
 from bbforge.simulation.decoders.windows.plan import window_size
 from bbforge.simulation.sampling.collector import MAX_SHOTS
@@ -56,7 +58,7 @@ class SamplingOptions:
         cls,
         *,
         p: Rates,
-        noise: str | None,
+        noise: Any,
         estimate: Rates,
         surface: int | Iterable[int],
         decoder: object,
@@ -93,7 +95,7 @@ class SamplingOptions:
         )
 
 
-def _plan_noises(noise: str | None, p: Any, estimate: Any) -> tuple[str, Noises, Noises]:
+def _plan_noises(noise: Any, p: Any, estimate: Any) -> tuple[str, Noises, Noises]:
     """The model's name, and the noises to sample and to estimate at."""
     sampled, estimated = _rates(p), _rates(estimate)
     if noise is None:
@@ -102,6 +104,9 @@ def _plan_noises(noise: str | None, p: Any, estimate: Any) -> tuple[str, Noises,
                 f"A circuit or model has its own rates. Leave {option('p')} and {option('estimate')} out."
             )
         return OWN_NOISE, {None: Noise()}, {}
+    if callable(noise):
+        return _of_function(noise, sampled, estimated)
+    noise = noise_text(noise)
     text, model = str(noise).strip().lower(), model_name(noise)
     template = text.partition(":")[2].strip()
     if (model == "length" and template[:1] in ",;") or not template:
@@ -135,6 +140,27 @@ def _plan_noises(noise: str | None, p: Any, estimate: Any) -> tuple[str, Noises,
 
     name = f"circuit:{template.replace('p', 'P')}" if model == "circuit" else model
     return name, {p: filled(p) for p in sampled}, {p: filled(p) for p in estimated}
+
+
+def _of_function(
+    function: Callable[..., Any], sampled: list[float], estimated: list[float]
+) -> tuple[str, Noises, Noises]:
+    """With rates, the function takes one as its second argument."""
+    name, has_rates = str(parse_noise(function)), bool(sampled or estimated)
+    try:
+        signature(function).bind(*range(1 + has_rates))
+    except TypeError:
+        wanted, remedy = ("the circuit and p", "leave out") if has_rates else ("the circuit alone", "give")
+        raise InputError(f"The noise {name} must take {wanted}. Change it, or {remedy} p.") from None
+    except ValueError:  # a built-in function may have no signature
+        pass
+    if not has_rates:
+        return name, {None: parse_noise(function)}, {}
+
+    def at(p: float) -> Noise:
+        return Noise("function", function=wraps(function)(lambda circuit: function(circuit, p)))
+
+    return name, {p: at(p) for p in sampled}, {p: at(p) for p in estimated}
 
 
 def _surface_distances(surface: Any, model: str, sampled: Noises) -> tuple[int, ...]:

@@ -9,7 +9,7 @@ import bbforge
 from tests.helpers import quiet_compile, two_qubit_pairs
 
 CASES = json.loads(Path(__file__).with_name("gauged_systems.json").read_bytes())
-LATER = json.loads(Path(__file__).with_name("e98b33a/ancilla_systems.json").read_bytes())
+LATER = json.loads((Path(__file__).parent / "e98b33a/ancilla_systems.json").read_bytes())
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bbforge.compiler.blocks import Block
-from bbforge.compiler.surgery.merged.code import LogicalError, MergedCode
+from bbforge.compiler.surgery.merged.code import LogicalError, MergedCodeSearch
 from bbforge.compiler.surgery.merged.schedule import GateTimes, own_times, shallow_schedules
 from bbforge.compiler.surgery.system import Merge
 from bbforge.compiler.syndrome.timetable import Timetable
@@ -22,7 +22,7 @@ class ScheduleChoice:
     """The shallowest schedules of a merge, and the searches that tell them apart."""
 
     def __init__(self, merge: Merge, blocks: Sequence[Block], own: Timetable) -> None:
-        self._merge, self._code, self._fixed = merge, MergedCode(merge, blocks), own_times(own)
+        self._merge, self._code, self._fixed = merge, MergedCodeSearch(merge, blocks), own_times(own)
         self._candidates = shallow_schedules(merge, own)
 
     def own_distance(self) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
-from bbforge.codes.bicycle import Code
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.compiler.blocks import Block
 from bbforge.compiler.memory import timetables_of
 from bbforge.compiler.surgery.constructions.expansion import Edge, Expansion
@@ -35,7 +35,7 @@ class Use(NamedTuple):
 
 
 def with_further_edges(
-    code: Code,
+    code: AnyCode,
     design: _Design,
     uses: Callable[[_Design], Sequence[Use]],
     joined: Callable[[_Design, Sequence[Edge]], _Design],

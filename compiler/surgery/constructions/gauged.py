@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from bbforge.codes.bicycle import Code
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import PAULIS, PauliString
 from bbforge.compiler.blocks import code_block
 from bbforge.compiler.memory import timetables_of
@@ -17,7 +17,7 @@ from bbforge.compiler.surgery.constructions.expansion import Edge, Expansion
 from bbforge.compiler.surgery.constructions.first_edges import ScheduleChoice
 from bbforge.compiler.surgery.constructions.further_edges import Use, with_further_edges
 from bbforge.compiler.surgery.constructions.gauging_graph import GaugingGraph
-from bbforge.compiler.surgery.merged.code import LogicalError, MergedCode
+from bbforge.compiler.surgery.merged.code import LogicalError, MergedCodeSearch
 from bbforge.compiler.surgery.patch import Patch
 from bbforge.compiler.surgery.system import AncillaSystem
 from bbforge.support import gf2
@@ -30,7 +30,7 @@ _MIXED_PROOF_STEPS = 3_000_000  # with three errors on each qubit, no affordable
 
 
 def gauged_system(
-    code: Code,
+    code: AnyCode,
     name: str,
     operator: PauliString,
     distance: int,
@@ -62,7 +62,9 @@ def gauged_system(
 
 
 class _Builder:
-    def __init__(self, code: Code, name: str, operator: PauliString, first: int, patch: Patch | None) -> None:
+    def __init__(
+        self, code: AnyCode, name: str, operator: PauliString, first: int, patch: Patch | None
+    ) -> None:
         self._code, self._block, self._name, self._operator = code, code_block(code), name, operator
         self._first, self._patch = first, patch
         self._edges: list[Edge] = []
@@ -117,9 +119,9 @@ class _Builder:
     def _weakest(self, extra: list[Edge], distance: int) -> LogicalError | None:
         """A light error if there is one. Otherwise `_lower` is what has been proved."""
         (merge,) = self.system(extra).merges
-        codes = [MergedCode(merge, [self._block])]
+        codes = [MergedCodeSearch(merge, [self._block])]
         if self._patch:
-            codes.append(MergedCode(bridged(merge, self._patch), [self._block, self._patch.block]))
+            codes.append(MergedCodeSearch(bridged(merge, self._patch), [self._block, self._patch.block]))
         self._lower = distance
         for steps in (0, _PROOF_STEPS if merge.is_css else _MIXED_PROOF_STEPS):
             for code in codes:

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 
@@ -70,17 +71,23 @@ class GaugingGraph:
         """Make one vertex of two, whose qubits share a Bell pair."""
         self._joined[partner] = vertex
 
-    def add_factor(self, block: Block, pauli: Pauli, vertex_of: Mapping[int, int]) -> Factor:
-        """`pauli` on the qubits that `vertex_of` lists, with an edge for each pair that a check joins."""
+    def add_factor(
+        self, block: Block, pauli: Pauli, vertex_of: Mapping[int, int], *, grow: bool = True
+    ) -> Factor:
+        """`pauli` on the qubits that `vertex_of` lists, with an edge for each pair that a check joins.
+
+        Unless the graph may `grow`, such a pair takes a shortest path instead.
+        """
         pairs = block.edges(OTHER[pauli])
         pairs = pairs[np.isin(pairs[:, 1], list(vertex_of))]  # each check comes an even number of times
         edge_at = {ends: edge for edge, ends in reversed(self.ends.items())}
         gates: set[tuple[int, int]] = set()
         for check, first, _, second in pairs.reshape(-1, 4).tolist():
             u, v = sorted((vertex_of[first], vertex_of[second]))
-            if (u, v) not in edge_at:
+            if grow and (u, v) not in edge_at:
                 edge_at[u, v] = self.add_edge(u, v, check)
-            gates ^= {(check, edge_at[u, v])}
+            path = [u, v] if (u, v) in edge_at else _shortest_path(list(edge_at), u, v)
+            gates ^= {(check, edge_at[min(ends), max(ends)]) for ends in pairwise(path)}
         return Factor(block, PauliString.of(pauli, gf2.pack(vertex_of)), frozenset(gates))
 
     def connect(self, vertices: Sequence[int]) -> None:
@@ -114,6 +121,7 @@ class GaugingGraph:
         return Merge(
             name,
             operator,
+            "X" if operator.x else "Z",
             np.array(sorted(edges), dtype=np.int64),
             np.array(cycles, dtype=np.int64),
             _pairs(gates),
@@ -157,6 +165,12 @@ class GaugingGraph:
         self._ancillas.append(ancilla)
         self._columns.append(column)
         return self._first + len(self._ancillas) - 1
+
+
+def _shortest_path(edges: Sequence[tuple[int, int]], u: int, v: int) -> list[int]:
+    import networkx
+
+    return list(networkx.shortest_path(networkx.Graph(edges), u, v))
 
 
 def _pairs(pairs: Sequence[tuple[int, int]]) -> Ints:

@@ -7,7 +7,7 @@ data and checks exchange roles.
 
 import numpy as np
 
-from bbforge.codes.bicycle import Code
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import OTHER, Pauli, PauliString
 from bbforge.compiler.blocks import code_block
 from bbforge.compiler.surgery.constructions.cycle_basis import short_cycles
@@ -19,7 +19,7 @@ from bbforge.support.spelling import option
 
 
 def layered_system(
-    code: Code, name: str, pauli: Pauli, operator: Ints, layers: int, first: int
+    code: AnyCode, name: str, pauli: Pauli, operator: Ints, layers: int, first: int
 ) -> AncillaSystem:
     """A stack of an odd number of `layers`. 2d - 1 of them keep the distance d."""
     edges = code_block(code).edges(OTHER[pauli])
@@ -58,6 +58,7 @@ def layered_system(
     merge = Merge(
         name,
         PauliString.of(pauli, gf2.pack(operator)),
+        pauli,
         first + np.flatnonzero(role_of == "data"),
         first + np.flatnonzero(role_of == OTHER[pauli]),
         np.vstack(vertex_gates),
@@ -69,7 +70,9 @@ def layered_system(
     return AncillaSystem(name, first, ancillas, positions.astype(np.float64), (merge,))
 
 
-def _require_irreducible(code: Code, name: str, pauli: Pauli, operator: Ints, syndromes: list[int]) -> None:
+def _require_irreducible(
+    code: AnyCode, name: str, pauli: Pauli, operator: Ints, syndromes: list[int]
+) -> None:
     """The stack measures every operator within its support, so no other logical one may lie there."""
     parts = (operator[gf2.support(part)] for part in gf2.dependencies(syndromes))
     if len(gf2.Span(code.logicals.coordinates(pauli, part) for part in parts)) > 1:

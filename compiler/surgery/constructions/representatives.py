@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bbforge.codes.bicycle import Code
 from bbforge.codes.distance.minimum_weight import light_logical
+from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
 from bbforge.support import gf2
 from bbforge.support.arrays import Ints
@@ -11,7 +11,7 @@ from bbforge.support.arrays import Ints
 _TRIALS = 1000
 
 
-def light_operator(code: Code, product: PauliString, distance: int) -> PauliString:
+def light_operator(code: AnyCode, product: PauliString, distance: int) -> PauliString:
     """The operator as the basis gives it, or a lighter one where its X or Z part is over `distance`."""
     plain, parts = code.logicals.operator(product), []
     for pauli in PAULIS:
@@ -22,7 +22,7 @@ def light_operator(code: Code, product: PauliString, distance: int) -> PauliStri
     return PauliString.positive(*parts)
 
 
-def _light_support(code: Code, pauli: Pauli, qubits: int) -> Ints:
+def _light_support(code: AnyCode, pauli: Pauli, qubits: int) -> Ints:
     """The support of a light operator for the product of this Pauli over the logical `qubits`."""
     from scipy.sparse import csr_array, vstack
 

@@ -32,7 +32,7 @@ class LogicalError(NamedTuple):
     cut: int
 
 
-class MergedCode:
+class MergedCodeSearch:
     """`blocks` merged by `merge`.
 
     If the merged code is CSS, only errors of the operator's type are looked at. On the code's own data, a
@@ -63,6 +63,8 @@ class MergedCode:
 
         The search walks from errors on the edges, or else makes independent trials, which are slower.
         """
+        if not self._logicals:  # the code's one logical qubit is the one that is measured
+            return below, None
         problem, cuts = self._code_problem()
         checks, logicals = problem.checks, problem.logicals
         if walk:
@@ -93,6 +95,8 @@ class MergedCode:
 
         Without cuts, they are those of the code's own cycle. With cuts, they are all others.
         """
+        if not self._logicals:
+            return
         problem, cuts = self._circuit_problem(times, with_cuts)
         summed = TimeSum(problem, np.arange(problem.checks.shape[0]) % self._num_checks)
         size = len(self._on) * len(self._letters)

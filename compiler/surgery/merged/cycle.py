@@ -7,7 +7,7 @@ import numpy as np
 
 from bbforge.codes.pauli import OTHER, PAULIS, Pauli
 from bbforge.compiler.ir.circuit import Op
-from bbforge.compiler.ir.gates import RESET, RESETS
+from bbforge.compiler.ir.gates import MEASURE, RESET, RESETS
 from bbforge.compiler.surgery.merged.schedule import GateTimes
 from bbforge.compiler.surgery.system import Merge
 from bbforge.compiler.syndrome.cycle import Cycle, Readout, cycle_of
@@ -16,19 +16,36 @@ from bbforge.support.arrays import Ints
 
 
 def merged_cycle(merge: Merge, schedule: GateTimes, own: Timetable, check_at: Ints) -> Cycle:
-    """`check_at` gives the id of the check that each qubit measures. Each qubit of a Bell pair has one."""
+    """Only the gates in `schedule` are added. `check_at` gives the id of the check that each qubit measures.
+
+    Each qubit of a Bell pair has an id, and so has a data qubit that is measured directly.
+    """
     type_of = {check: pauli for pauli, rows in own.items() for check in rows[:, QUBIT].tolist()}
     type_of |= dict.fromkeys(merge.cycle_checks.tolist(), OTHER[merge.pauli])
     rows: dict[Pauli, list[tuple[int, int, int, int]]] = {"X": [], "Z": []}
     # The mirror image of a Bell pair's gate has its second qubit reset in time. It is then taken out again.
     mirrored = {(partner, check): schedule[check, partner] for check, partner in merge.bell_pairs.tolist()}
+    direct = {data: at for (check, data), at in schedule.items() if check == data}
     for (check, data), at in (schedule | mirrored).items():
-        rows[type_of.get(check, merge.pauli)].append((check, data, at, check_at[check]))
+        if check != data:
+            rows[type_of.get(check, merge.pauli)].append((check, data, at, check_at[check]))
     whole = together([own, {pauli: np.array(rows[pauli], dtype=np.int64).reshape(-1, 4) for pauli in PAULIS}])
-    cycle = cycle_of(advanced(whole, STEP, -min(int(gates[:, STEP].min()) for gates in whole.values())))
+    times = [*np.vstack(list(whole.values()))[:, STEP].tolist(), *direct.values()]
+    start = min(times)
+    cycle = cycle_of(advanced(whole, STEP, -start), max(times) - start + 1)
     gates = {(c, d): f"C{letter}" for c, d, letter in merge.gates if letter != type_of.get(c, merge.pauli)}
     gates |= {pair[:: 1 if merge.pauli == "X" else -1]: "" for pair in mirrored}
-    return _with_gates(cycle, merge, gates, check_at) if gates else cycle
+    cycle = _with_gates(cycle, merge, gates, check_at) if gates else cycle
+    if not direct:
+        return cycle
+    cycle = cycle.with_ops(
+        (at - start, Op.on(MEASURE[merge.vertex_letter(q)], [q])) for q, at in direct.items()
+    )
+    qubits = np.array(list(direct))
+    readout = Readout(merge.pauli, check_at[qubits], cycle.bits_of(qubits)[:, None])
+    # A router may not measure the checks in another way, as that could change their order on these qubits.
+    *steps, last = (replace(step, measured=()) for step in cycle.steps)
+    return replace(cycle, steps=(*steps, replace(last, readouts=(*last.readouts, readout))))
 
 
 def _with_gates(cycle: Cycle, merge: Merge, gates: dict[tuple[int, int], str], check_at: Ints) -> Cycle:

@@ -76,7 +76,7 @@ def views_of(merge: Merge) -> list[tuple[Pauli, ...]]:
 def memory_distance(block: Block, times: GateTimes) -> int:
     """An upper bound on the circuit distance of the block alone, and on a small code the distance itself."""
     none = np.zeros((0, 2), dtype=np.int64)
-    alone = Merge("", PauliString(), none[:, 0], none[:, 0], none, none)
+    alone = Merge("", PauliString(), "Z", none[:, 0], none[:, 0], none, none)
     return min(View(alone, [block], times, (pauli,)).lightest() for pauli in PAULIS)
 
 

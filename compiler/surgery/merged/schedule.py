@@ -99,7 +99,8 @@ def check_merged_schedule(merge: Merge, own: Timetable, schedule: GateTimes) -> 
     orders = Counter(
         (a, b) for met in on.values() for (_, a, p), (_, b, q) in combinations(sorted(met), 2) if p != q
     )
-    if any(count % 2 for count in orders.values()):
+    added = set(merge.vertex_gates[:, 0].tolist())  # the code's own gauge checks may disturb each other
+    if any(count % 2 for pair, count in orders.items() if added.intersection(pair)):
         raise ValueError("two checks disturb each other")
 
 

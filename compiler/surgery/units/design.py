@@ -14,7 +14,7 @@ from bbforge.codes.bicycle import Code
 from bbforge.compiler.blocks import code_block
 from bbforge.compiler.surgery.constructions.expansion import Edge, Expansion
 from bbforge.compiler.surgery.constructions.gauging_graph import GaugingGraph
-from bbforge.compiler.surgery.merged.code import LogicalError, MergedCode
+from bbforge.compiler.surgery.merged.code import LogicalError, MergedCodeSearch
 from bbforge.compiler.surgery.system import AncillaSystem
 from bbforge.compiler.surgery.units.operators import (
     MAX_UNIT_GROUP,
@@ -127,7 +127,8 @@ class _UnitSearch:
                     graph.merge("", each, half.edges) for each in ([half.x], [half.z], [half.x, half.z])
                 )
                 return next(
-                    filter(None, (MergedCode(m, [self._block]).weakest(distance)[1] for m in merges)), None
+                    filter(None, (MergedCodeSearch(m, [self._block]).weakest(distance)[1] for m in merges)),
+                    None,
                 )
 
             graph, half = built([])
@@ -160,7 +161,7 @@ class _UnitSearch:
             if checked[-1][0] == length:
                 break
         upper, bridged, system = max(checked, key=lambda each: each[0])
-        lower = min(MergedCode(m, [self._block]).weakest(upper, _PROOF_STEPS)[0] for m in system.merges)
+        lower = min(MergedCodeSearch(m, [self._block]).weakest(upper, _PROOF_STEPS)[0] for m in system.merges)
         first = unit.halves[0]
         path = [first.vertices[at] for at in (design.shared[0], *bridged.paths[0])]
         load.update(e for e in first.edges if any({*graph.ends[e]} == {u, v} for u, v in pairwise(path)))
@@ -169,7 +170,7 @@ class _UnitSearch:
 
     def _weights(self, system: AncillaSystem) -> Iterator[int]:
         for merge in system.merges:
-            error = MergedCode(merge, [self._block]).weakest(self._distance)[1]
+            error = MergedCodeSearch(merge, [self._block]).weakest(self._distance)[1]
             yield error.weight if error else self._distance
 
     def _system(self, design: UnitDesign, whole: bool = True) -> AncillaSystem:

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from bbforge.cli.options import rounds_option, schedule_option, scheduler_option, workers_option
+from bbforge.cli.options import (
+    ancilla_options,
+    cycle_option,
+    gates_option,
+    rounds_option,
+    schedule_option,
+    scheduler_option,
+    workers_option,
+)
 from bbforge.cli.terminal import json_option, print_facts, print_json, print_table, resumable, with_interval
 
 if TYPE_CHECKING:
@@ -27,6 +35,11 @@ if TYPE_CHECKING:
 @rounds_option
 @click.option("--basis", metavar="Z|X|XZ", help="XZ counts both types of error.  [default: XZ]")
 @schedule_option
+@cycle_option
+@click.option("--program", metavar="TEXT|FILE", help="Count the chips that can run it.  [default: a memory]")
+@click.option("--logical", metavar="FILE", help="In place of a program, a logical circuit as for compile.")
+@gates_option
+@ancilla_options
 @click.option(
     "--max-shots",
     type=float,
@@ -47,13 +60,14 @@ if TYPE_CHECKING:
 def command(code: str, as_json: bool, **options: Any) -> None:
     """Say how CODE fares on random chips with dead qubits and couplers.
 
-    Each chip is compiled as with --adapt. The result is the share of chips that keep all logical qubits, and
-    the spread of their logical error rates beside the intact chip's.
+    Each chip is compiled as with --adapt. The result is the share of chips that keep all logical qubits and
+    can run the program, and the spread of their logical error rates beside the intact chip's.
 
     \b
     Examples:
       bbforge yield gross --dead-qubits 1% --dead-couplers 1%
       bbforge yield gross --dead-qubits 0.5% --dead-couplers 0.5% --chips 20 -p 0.004 -o chips
+      bbforge yield gross --dead-qubits 0.5% --ancilla lpu --program "measure-logical X1*X7"
     """
     from bbforge.api.chip_yield import chip_yield
 
@@ -84,14 +98,17 @@ def _table(result: "ChipYield") -> tuple[list[str], list[list[object]]]:
             row.append(f"{chip.estimated_ratio:.2f}")
         rows.append(row)
     columns = ["shots", "errors", "per cycle (95%)", "times intact"] if base else ["times intact (estimate)"]
+    if result.settings["program"] and not base:
+        columns = ["memory, times intact (estimate)"]
     return ["chip", "dead qubits", "dead couplers", *columns], rows
 
 
 def _facts(result: "ChipYield") -> list[tuple[str, object]]:
     low, high = result.share_interval
     qubits = f"all {result.intact.k} logical qubits" if result.intact.k > 1 else "the logical qubit"
+    can = "can run the program" if result.settings["program"] else f"keep {qubits}"
     kept = (
-        f"{len(result.complete):,} of {len(result.chips):,} chips keep {qubits}: "
+        f"{len(result.complete):,} of {len(result.chips):,} chips {can}: "
         f"{result.share:.0%} ({low:.0%} to {high:.0%}). The table ranks those."
     )
     fewer = sorted(Counter(chip.k for chip in result.chips if chip.k < result.intact.k).items(), reverse=True)
