@@ -4,7 +4,7 @@ BENCH := .venv-bench/bin
 # Not listed: reproduce, which has its own target, and report_frames, which needs Chromium.
 BENCHMARKS ?= compile_speed scaling validate_speed kunlun damage routing ibm_devices searched_cycles \
 	decoders decoder_accuracy windows chip duality walking logical_gates distance circuit_distance search \
-	logical_measurement protection processor choosing_a_chip
+	damaged_operations logical_measurement protection processor choosing_a_chip
 FLOORS := support codes layouts compiler backends simulation interface
 # relay-bp comes as a wheel or not at all: building it needs Rust.
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --only-binary relay-bp

@@ -110,7 +110,8 @@ class Memory:
         """What it runs of these timetables of `whole`, in turn."""
         if self.puncture:
             timetables = [restricted(each, self.block.qubits) for each in timetables]
-        return in_turns(timetables) if len(self.block.code.anticommuting) else timetables
+        # Without some data, even checks that still commute may have their gates in an order that does not.
+        return in_turns(timetables) if len(self.lost) or len(self.anticommuting) else timetables
 
     def end_code(self, cycles_run: int) -> EndCode:
         if self.ends:

@@ -72,3 +72,9 @@ def random_product(seed):
     hz = np.hstack([np.kron(np.eye(g.shape[1]), h), np.kron(g.T, np.eye(len(h)))])
     order = rng.permutation(hx.shape[1])
     return hx[:, order].astype(np.uint8), hz[:, order].astype(np.uint8)
+
+
+def bacon_shor(side):
+    grid = np.arange(side * side).reshape(side, side)
+    pairs = (np.column_stack([each[:-1].ravel(), each[1:].ravel()]).tolist() for each in (grid, grid.T))
+    return {"gauge": dict(zip("XZ", pairs, strict=True))}

@@ -50,7 +50,6 @@ class Chooser:
     def __init__(self, hardware: Hardware, edges: Ints, has_operations: bool) -> None:
         self._morphing, self._edges, self._parts = hardware.layout.morphing, edges, []
         self._size = max(hardware.coupling_graph.num_qubits, hardware.code.num_qubits)
-        penalty = _FALL_IN_RANK_FOR_OPERATIONS if has_operations else _FALL_IN_RANK
         if self._morphing:
             edges = np.vstack([hardware.blocks[0].edges(pauli) for pauli in PAULIS])
         for block in hardware.blocks:
@@ -60,7 +59,7 @@ class Chooser:
             )
             number[block.qubits] = np.arange(len(block.qubits))
             self._parts.append(
-                (block.qubits, is_own, _BlockChooser(block.code, number[edges[is_own]], penalty))
+                (block.qubits, is_own, _BlockChooser(block.code, number[edges[is_own]], has_operations))
             )
 
     def omissible(self, checks: Ints) -> Ints:
@@ -104,10 +103,10 @@ class Chooser:
 
 
 class _BlockChooser:
-    """For one code, in its own qubit numbers. A fall in rank adds `penalty` to the cost."""
+    """For one code, in its own numbers. If it `keeps_rank`, it gives up much to avoid a fall in rank."""
 
-    def __init__(self, code: CssCode, edges: Ints, penalty: float) -> None:
-        self._code, self._edges, self._penalty = code, edges, penalty
+    def __init__(self, code: CssCode, edges: Ints, keeps_rank: bool) -> None:
+        self._code, self._edges, self._keeps_rank = code, edges, keeps_rank
         self._first_z = code.n + len(code.supports("X"))
         self._estimate = ErrorEstimate(edges, code.n, self._first_z, code.num_qubits)
         self._relations = {
@@ -136,9 +135,15 @@ class _BlockChooser:
         edges, chosen = self._edges, condition.dead_qubits
         doubtful = [edges[condition.dead_couplers, 1], edges[condition.noisy_couplers].ravel()]
         options = np.union1d(np.hstack(doubtful), np.flatnonzero(condition.noisy_qubits))
+        changes = [np.arange(len(chosen)) == qubit for qubit in options.tolist()]
+        if self._keeps_rank:  # a check without its data is not missed: the checks round it make up for it
+            checks = np.unique(edges[condition.dead_qubits[edges[:, 0]], 0]).tolist()
+            changes += [
+                np.isin(np.arange(len(chosen)), edges[edges[:, 0] == check, 1]) & ~chosen for check in checks
+            ]
         best = self._judged(condition, chosen)
-        for _ in range(_WORK // (len(edges) * len(options)) if len(options) else 0):
-            trials = chosen ^ (np.arange(len(chosen)) == options[:, None])
+        for _ in range(_WORK // (len(edges) * len(changes)) if changes else 0):
+            trials = (chosen ^ np.array(changes)) | condition.dead_qubits
             found, at = min((self._judged(condition, trial), at) for at, trial in enumerate(trials))
             if not found.beats(best):
                 break
@@ -149,9 +154,10 @@ class _BlockChooser:
         n, given_up = self._code.n, chosen.copy()
         checks, data = self._edges[condition.dead_couplers].T
         given_up[checks[~chosen[data]]] = True
-        omitted = n + np.flatnonzero(given_up[n:])
+        omitted = np.unique(self._edges[given_up[self._edges[:, 0]] & ~given_up[self._edges[:, 1]], 0])
         log_ratio = self._estimate.log_ratio(condition, given_up)
-        cost = log_ratio + self._penalty * (len(omitted) - len(self.omissible(omitted)))
+        penalty = _FALL_IN_RANK_FOR_OPERATIONS if self._keeps_rank else _FALL_IN_RANK
+        cost = log_ratio + penalty * (len(omitted) - len(self.omissible(omitted)))
         return Choice(self._operators_within(np.flatnonzero(given_up[:n])), cost, log_ratio, given_up)
 
     def _operators_within(self, data: Ints) -> int:

@@ -144,6 +144,8 @@ def plan_ancillas(
     if fixed == ():
         raise InputError("probes must name at least one operator, as in X1,Z1.")
     layers = None if layers is None else int(layers)
+    if fixed:  # programs then share a plan, but for their slots
+        wanted = tuple(want for want in wanted if isinstance(want, int))
     return _plan(
         code, repr(code), kind, fixed, layers, wanted, has_patch, graphs, further and kind == "gauged"
     )

@@ -55,6 +55,7 @@ class MergedCodeSearch:
                 self._on[data].append((check, 1 << row, letter))
         self._num_checks = len(rows)
         self._logicals = _logicals(merge, blocks)
+        self._stores_nothing = sum(block.k for block in blocks) == 1  # its one logical qubit is measured
 
     def weakest(
         self, below: int, proof_steps: int = 0, *, walk: bool = True
@@ -63,7 +64,7 @@ class MergedCodeSearch:
 
         The search walks from errors on the edges, or else makes independent trials, which are slower.
         """
-        if not self._logicals:  # the code's one logical qubit is the one that is measured
+        if self._stores_nothing:
             return below, None
         problem, cuts = self._code_problem()
         checks, logicals = problem.checks, problem.logicals
@@ -95,7 +96,7 @@ class MergedCodeSearch:
 
         Without cuts, they are those of the code's own cycle. With cuts, they are all others.
         """
-        if not self._logicals:
+        if self._stores_nothing:
             return
         problem, cuts = self._circuit_problem(times, with_cuts)
         summed = TimeSum(problem, np.arange(problem.checks.shape[0]) % self._num_checks)

@@ -65,6 +65,8 @@ class Synthesis:
                     return []
                 if sum(len(each) for _, each in kept) < _MOST_STATES:
                     kept.append(longer)
+            if not kept:  # the products all commute
+                break
             chains, products = (np.concatenate(part) for part in zip(*kept, strict=True))
             last = chains[:, -1]
             keys = np.searchsorted(self.natives, last) << 2 * self._k | np.minimum(products, products ^ last)
