@@ -106,22 +106,22 @@ def rank(folder: Path, effort: float) -> None:
     row("Both are omitted", sampled(chip([144, 180]), mapping=OWN, **options), chosen)
 
 
-def gates(folder: Path, effort: float) -> None:
+def duality(folder: Path, effort: float) -> None:
     damaged = chip([5, 200], COUPLERS[np.random.default_rng(0).choice(864, 4)].tolist())
-    for gate, p in (("shift x", P), ("dual", 0.002)):
-        options = {
-            "errors": int(50 * effort),
-            "folder": folder,
-            "p": p,
-            "program": f"cycles 6; {gate}; cycles 6",
-        }
-        base = sampled(chip(), gates="paper", **options)
-        row(f"{gate} at p = {p}, intact", base, base)
-        row(f"{gate} at p = {p}, damaged", sampled(damaged, adapt=True, **options), base)
+    options = {
+        "errors": int(50 * effort),
+        "folder": folder,
+        "p": 0.002,
+        "program": "cycles 6; dual; cycles 6",
+    }
+    base = sampled(chip(), **options)
+    row("intact, with flags", base, base)
+    for gates in ("protected", "paper"):
+        row(f"damaged, {gates}", sampled(damaged, adapt=True, gates=gates, **options), base)
 
 
 if __name__ == "__main__":
-    parts = {each.__name__: each for each in (compiling, single, random_chips, noisy, rank, gates)}
+    parts = {each.__name__: each for each in (compiling, single, random_chips, noisy, rank, duality)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="|".join(parts), default=list(parts))
     parser.add_argument(

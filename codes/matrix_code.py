@@ -136,7 +136,7 @@ class MatrixCode(ExplicitCode):
         return f"checks {sha256(repr(self._lists).encode()).hexdigest()[:12]}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, MatrixCode) and self._lists == other._lists
+        return isinstance(other, MatrixCode) and self.inline == other.inline
 
     def __hash__(self) -> int:
         return hash(self.inline)

@@ -9,7 +9,7 @@ import numpy as np
 
 from bbforge.codes.bicycle import Code
 from bbforge.codes.matrix_code import AnyCode
-from bbforge.codes.pauli import PAULIS, Pauli, PauliString
+from bbforge.codes.pauli import OTHER, PAULIS, Pauli, PauliString
 from bbforge.compiler.blocks import Block, code_block
 from bbforge.compiler.syndrome.cycle import Cycle
 from bbforge.compiler.syndrome.gauge import in_turns
@@ -99,6 +99,26 @@ class Memory:
             supports = [*self.lost[:, None], *(whole.data[each] for each in unseen), *rows]
             found += [PauliString.of(pauli, gf2.pack(each[each >= 0])) for each in supports]
         return found
+
+    def survives(self, erased: Sequence[PauliString]) -> bool:
+        """Whether, with these errors for free, it still takes two faults to change a logical qubit unseen."""
+        for pauli, effects in self._effects.items():
+            k, free = self.whole.k, [gf2.combine(effects, each.part(pauli)) for each in erased]
+            whole, seen = gf2.Span(free), gf2.Span(effect >> k for effect in free)
+            if len(whole) > len(seen) or any(each >> k in seen and each not in whole for each in effects):
+                return False
+        return True
+
+    @cached_property
+    def _effects(self) -> dict[Pauli, list[int]]:
+        """For each error of one qubit, the logical operators and then the checks that it flips."""
+        effects = {pauli: [0] * (int(self.whole.data.max()) + 1) for pauli in PAULIS}
+        for pauli in PAULIS:
+            rows = [*self.whole.logicals[OTHER[pauli]], *self.whole.supports[OTHER[pauli]]]
+            for at, row in enumerate(rows):
+                for qubit in row[row >= 0].tolist():
+                    effects[pauli][qubit] |= 1 << at
+        return effects
 
     def works(self, pairs: Ints) -> Bools:
         """Whether each of these couplers may be used."""

@@ -48,6 +48,24 @@ def random_product(rng, qubits):
     return "*".join(f"{rng.choice('XXZZY')}{qubit + 1}" for qubit in chosen)
 
 
+def random_cycles(rng):
+    return f"cycles {rng.choice([1, 1, 2, 3, 9])}"
+
+
+def random_gates(rng, modules=1):
+    """Shifts and dualities, mostly between cycles."""
+    steps = []
+    for _ in range(3):
+        only = f" module {rng.randint(1, modules)}" if modules > 1 and rng.random() < 0.5 else ""
+        steps += [random_cycles(rng), rng.choice(["shift x", "shift y", "shift x*y^2", "dual"]) + only]
+    return steps[rng.randrange(2) : rng.randint(3, 6)] + [random_cycles(rng)] * rng.randrange(2)
+
+
+def measurements(products):
+    """The first comes again at the end, so that some outcome is often fixed."""
+    return [f"measure-logical {product}" for product in (*products, products[0])]
+
+
 def ideal_circuit(result, size):
     """The program on bare logical qubits, with the patch as one more. Gates act as the manifest says."""
     ideal, k = stim.Circuit(), result.code.k

@@ -245,8 +245,7 @@ class CompileState:
     def commute_with(self, memory: Memory, errors: Sequence[PauliString], step: str) -> None:
         """Multiply the memory's logical operators by known checks, so that they commute with these errors.
 
-        Raises:
-            Obstructed: No checks do, since some of the errors make up a logical operator.
+        `Memory.survives` or `can_measure` must have shown that some checks do.
         """
         checks, first = self.builder.checks, self._entries[memory].first_check
         operators = [row for pauli in PAULIS for row in gf2.pack_padded(memory.whole.supports[pauli])]
@@ -255,8 +254,11 @@ class CompileState:
         def span(pauli: Pauli, only_known: bool) -> gf2.Span:
             ids, found = self.checks(memory, pauli), gf2.Span()
             for members in checks.known(ids) if only_known else (1 << each for each in ids.tolist()):
-                found.add(syndrome(PauliString.of(pauli, gf2.combine(operators, members >> first))), members)
+                found.add(syndrome(product(pauli, members)), members)
             return found
+
+        def product(pauli: Pauli, members: int) -> PauliString:
+            return PauliString.of(pauli, gf2.combine(operators, members >> first))
 
         def syndrome(operator: PauliString) -> int:
             return sum(operator.anticommutes(error) << at for at, error in enumerate(errors))
@@ -266,16 +268,9 @@ class CompileState:
             rest, members = span(pauli, True).reduce(violated) if violated else (0, 0)
             if rest:
                 rest, members = span(pauli, False).reduce(violated)
-                if rest:
-                    reason = (
-                        f"'{step}' would have to leave so many states behind that a logical qubit is lost."
-                    )
-                    raise Obstructed(reason, memory.whole.qubits)
-                if not is_random:  # a random operator may take a factor whose value nobody knows
+                if rest or not is_random:  # a random operator may take a factor whose value nobody knows
                     raise too_few_cycles(step)
-            return PauliString.of(pauli, gf2.combine(operators, members >> first)), checks.parity(
-                members
-            ) or EVEN
+            return product(pauli, members), checks.parity(members) or EVEN
 
         self.tracker.multiply(self.logical_qubits(memory), factor)
 
@@ -300,6 +295,9 @@ class CompileState:
                 PauliString.of(pauli, 1 << q) for pauli, qubits in erased.items() for q in qubits.tolist()
             ]
             errors += [each.moved(origin, hadamards) for each in memory.gauge_operators]
+            if not memory.survives(errors):
+                reason = f"'{step}' would have to leave too many states behind to protect the rest."
+                raise Obstructed(reason, memory.whole.qubits)
             self.commute_with(memory, errors, step)
             for pauli, qubits in erased.items():
                 checks.erase(pauli, qubits)

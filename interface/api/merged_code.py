@@ -8,7 +8,7 @@ import numpy as np
 
 from bbforge.backends.hardware import hardware_for
 from bbforge.backends.options import CircuitOptions
-from bbforge.codes.pauli import PAULIS
+from bbforge.codes.pauli import OTHER, PAULIS
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.compiler.options import AncillaOptions
 from bbforge.compiler.program.text import parse_product
@@ -29,7 +29,7 @@ class MergedCode:
         x, z: Sparse uint8 matrices with a row for each check and a column for each data qubit. They mark
             where the check has an X and a Z. A Y is in both.
         data_qubits: The qubit of each column, as `layout` numbers them: the code's data, then the edges.
-        check_qubits: The qubit that measures each row.
+        check_qubits: The qubit that measures each row, or -1 for a loop that only the split measures.
         vertex_checks: The rows whose product is the operator.
     """
 
@@ -96,11 +96,15 @@ def merged_code(
     for check, data, letter in own + merge.gates:
         letters[first_of.get(check, check)][int(np.searchsorted(data_qubits, data))] = letter
     checks = sorted(letters)
+    rows = [letters[check] for check in checks]
+    if hardware.ancillas.kind == "layered":  # its loops follow from no checks, as those of a graph do
+        loops = (np.searchsorted(data_qubits, loop).tolist() for loop in merge.unchecked_cycles)
+        rows += [dict.fromkeys(loop, OTHER[merge.pauli]) for loop in loops]
     x, z = (
         sparse_matrix(
-            [sorted(q for q, each in letters[c].items() if each in (p, "Y")) for c in checks],
-            len(data_qubits),
+            [sorted(q for q, each in row.items() if each in (p, "Y")) for row in rows], len(data_qubits)
         )
         for p in PAULIS
     )
-    return MergedCode(name, x, z, data_qubits, np.array(checks), np.searchsorted(checks, merge.vertex_checks))
+    check_qubits = np.array(checks + [-1] * (len(rows) - len(checks)))
+    return MergedCode(name, x, z, data_qubits, check_qubits, np.searchsorted(checks, merge.vertex_checks))

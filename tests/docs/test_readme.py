@@ -1,4 +1,4 @@
-"""Each figure of the README stands on a results page that its row or item links to."""
+"""Each figure of the README stands in the section of a results page that its row or item links to."""
 
 import re
 
@@ -11,9 +11,16 @@ def numbers(text):
     return {float(number.replace(",", "")) for number in _NUMBER.findall(text) if number.count(".") < 2}
 
 
+def section(page, anchor):
+    """The text under the heading with this anchor, up to the next heading. Without one, under the title."""
+    parts = re.split(r"(?m)^#+ (.*)\n", (ROOT / page).read_text(encoding="utf-8"))
+    anchors = [re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in parts[1::2]]
+    return parts[2::2][anchors.index(anchor) if anchor else 0]
+
+
 def unsupported(claim):
-    pages = re.findall(r"\]\((docs/results/[^)#]+)", claim)
-    stated = numbers("\n".join((ROOT / page).read_text(encoding="utf-8") for page in pages))
+    links = re.findall(r"\]\((docs/results/[^)#]+)#?([^)]*)", claim)
+    stated = numbers("\n".join(section(page, each) for page, anchor in links for each in ("", anchor)))
     return numbers(re.sub(r"\]\([^)]*\)", "]", claim)) - stated
 
 
@@ -26,6 +33,8 @@ def test_every_figure_is_on_its_results_page():
     assert {claim: missing for claim in claims if (missing := unsupported(claim))} == {}
 
 
-def test_a_figure_from_nowhere_is_seen():
-    assert unsupported("| [Chip](docs/results/chip.md) | 288 qubits on bb144, mean wire 0.123 |") == {0.123}
+def test_a_figure_from_elsewhere_is_seen():
+    claim = "[Chips](docs/results/damage.md{}): all 200 keep their qubits"
+    assert unsupported(claim.format("#random-chips")) == set()
+    assert unsupported(claim.format("#one-defect")) == unsupported(claim.format("")) == {200}
     assert unsupported("- 288 qubits") == {288}

@@ -16,6 +16,14 @@ NO_CHECK_QUBITS = (
     "them. A morphing circuit has none: in mid-cycle every qubit holds data."
 )
 MESSAGES = {NO_GROUP: "needs the group", NO_SPARE_QUBITS: "does not fit", NO_CHECK_QUBITS: "morphing cycle"}
+HEAD = """# What works together
+
+Each row is a kind of memory, and each column something to run on it. A test compiles every cell, and this
+page is generated from that test. For a yes, stim confirms every detector and observable, and the circuit
+distance is compared with that of the memory on the same chip. On a damaged or routed chip it may be lower,
+and `compile` then says so in a note. Damage can also be too heavy for an operation. The refusal then names
+the dead parts in its way.
+"""
 
 
 class Operation(NamedTuple):
@@ -87,17 +95,6 @@ def page():
 
     rows = [["", *OPERATIONS], ["---"] * (len(OPERATIONS) + 1)]
     rows += [[memory, *(cell(memory, operation) for operation in OPERATIONS)] for memory in MEMORIES]
-    lines = [
-        "# What works together",
-        "",
-        "Each row is a kind of memory, and each column something to run on it. A test compiles every cell, and this",
-        "page is generated from that test. For a yes, stim confirms every detector and observable, and the circuit",
-        "distance is compared with that of the memory on the same chip. Where it is lower, as it often is on a",
-        "damaged chip, `compile` says so in a note. Damage can also be too heavy for an operation, and the refusal",
-        "then names the dead parts in its way.",
-        "",
-        *(f"| {' | '.join(row)} |" for row in rows),
-        "",
-        *(f"{number}. {reason}" for number, reason in enumerate(reasons, 1)),
-    ]
-    return "\n".join(lines) + "\n"
+    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    notes = "\n".join(f"{number}. {reason}" for number, reason in enumerate(reasons, 1))
+    return f"{HEAD}\n{table}\n\n{notes}\n"

@@ -108,7 +108,7 @@ def test_it_is_routed_on_a_sparse_device(matrices, device):
     [
         ["compile", "--program", "shift x"],
         ["compile", "--program", "dual"],
-        ["compile", "--program", "measure-logical X1"],
+        ["compile", "--ancilla", "lpu"],
         ["compile", "--schedule", "best"],
         ["compile", "--split", "A1,B3"],
         ["compile", "--emit", "report"],

@@ -1,7 +1,8 @@
 """Random combinations of all of compile's options: each gives a right circuit, or a clear refusal."""
 
+import re
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from random import Random
 
 import numpy as np
@@ -13,14 +14,14 @@ import bbforge
 from bbforge import DoesNotFit, InputError
 from bbforge.backends.options import KEYWORDS
 from tests.backends.samples import calibrated
-from tests.css_codes import steane
+from tests.css_codes import bacon_shor, steane
+from tests.damaged_chips import HARDWARE
 from tests.helpers import slow_after, two_qubit_pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore::bbforge.BBForgeWarning")
 
 TORIC = "l=4, m=4, a=1+x, b=1+y, d=4"  # its even sides let it morph
-CODES = {"bb18": "bb18", "toric": TORIC, "steane": steane()}
-HARDWARE = ("cycle", "ancilla", "probes", "ancilla_layers", "modules", "program", "logical")
+CODES = {"bb18": "bb18", "toric": TORIC, "steane": steane(), "bacon-shor": bacon_shor(3)}
 
 # For each option, the chance that it is given, and its values.
 OPTIONS = {
@@ -47,6 +48,7 @@ OPTIONS = {
     "ancilla": (0.12, ["gauged", "compact", "layered", "lpu"]),
     "probes": (0.04, ["X1", "X1,Z2"]),
     "ancilla_layers": (0.02, [1, 3]),
+    "graphs": (0.04, [True]),
     "modules": (0.08, [1, 2]),
     "noise": (
         0.7,
@@ -59,8 +61,27 @@ OPTIONS = {
         ],
     ),
 }
+# The only grounds on which options may be refused without a device. A feature that is lost is none of them.
+CONTRADICTIONS = "|".join(
+    [
+        "needs the group",
+        "morphing cycle does not support",
+        "is no morphing schedule",
+        "logical qubit must be",
+        "logical circuit has 2 qubits",
+        "is a whole program",
+        "The basis is given as",
+        "Only layered ancilla systems",
+        "layered system",
+        "Modules are linked through",
+        "measures fixed operators",
+        "cannot measure",
+        "paper's schedule",
+        "split",
+    ]
+)
 DEVICE_OPTIONS = {
-    "adapt": (0.55, [True]),
+    "adapt": (0.8, [True]),
     "route": (0.4, [True]),
     "decoupling": (0.3, ["xx", "xy4", "none"]),
     "noise": (0.35, ["device", "device", "length:0.001,0.05"]),
@@ -76,9 +97,13 @@ def code_named(name):
     return bbforge.load_code(CODES[name])
 
 
+def own_device(code, options):
+    return bbforge.compile(code, **{name: options[name] for name in HARDWARE if name in options}).device
+
+
 def random_device(rng, code, options, sparse):
     """The options for the circuit's own chip, whole or damaged, for a small ion trap, or for a grid."""
-    own = bbforge.compile(code, **{name: options[name] for name in HARDWARE if name in options}).device
+    own = own_device(code, options)
     kind = rng.choice(["whole", "dead coupler", "dead qubit", "trap", *["grid"] * sparse])
     edges, more = list(map(tuple, own.couplers.tolist())), {}
     if kind == "trap":
@@ -128,29 +153,53 @@ def check(result, device, folder):
         assert again.to_stim() == circuit
 
 
+def drawn(rng):
+    """A code, and options for it that do not contradict each other."""
+    while True:
+        options = chosen(rng, OPTIONS)
+        is_morphing = options.get("cycle") == "morphing"
+        code = code_named("toric" if is_morphing else rng.choice(["bb18", "bb18", *CODES]))
+        if options.get("graphs"):
+            support = code.logicals.x[0].tolist()
+            options["graphs"] = {"X1": list(pairwise([*support, support[0]]))}
+        try:
+            bbforge.compile(code, **options)
+        except InputError as error:
+            assert error.exit_code == 2 and re.search(CONTRADICTIONS, str(error)), (options, error)
+        else:
+            return code, options
+
+
 def try_combination(seed, folder, sparse):
-    """Whether it compiled."""
+    """Whether it compiled. Only its device can be why not."""
     rng = Random(seed)
-    options = chosen(rng, OPTIONS)
-    names = ["bb18", "bb18", "steane", *["toric"] * (9 if options.get("cycle") == "morphing" else 1)]
-    code = code_named(rng.choice(names))
+    code, options = drawn(rng)
+    if rng.random() < 0.75:
+        options |= chosen(rng, DEVICE_OPTIONS) | random_device(rng, code, options, sparse)
+    print(seed, code, options)
     try:
-        if rng.random() < 0.65:
-            options |= chosen(rng, DEVICE_OPTIONS) | random_device(rng, code, options, sparse)
-        print(seed, code, options)
         result = bbforge.compile(code, verify=True, **options)
+    except DoesNotFit as error:
+        assert (
+            error.why_not_adapted
+            or not options.get("adapt")
+            or len(options["device"].couplers) != len(own_device(code, options).couplers)
+        )
+        return False
     except InputError as error:
-        assert error.exit_code == 2 or isinstance(error, DoesNotFit), error
+        assert re.search("has perfect gates|Put 'cycles 2'", str(error)), error
         return False
     check(result, options.get("device"), folder)
     return True
 
 
 @pytest.mark.parametrize("batch", slow_after(1, range(40)))
-def test_a_combination_is_verified_or_refused(batch, tmp_path):
+def test_a_combination_is_verified_or_its_device_is_refused(batch, tmp_path, parities_only):
     """General routing compiles kernels, so only the slow batches have sparse devices."""
-    seeds = range(24 * batch, 24 * batch + 24)
-    assert sum(try_combination(seed, tmp_path, sparse=batch > 0) for seed in seeds) >= 4
+    seeds = range(16 * batch, 16 * batch + 16)
+    assert sum(try_combination(seed, tmp_path, sparse=batch > 0) for seed in seeds) >= (
+        10 if batch == 0 else 7
+    )
 
 
 def test_every_option_is_drawn():
@@ -168,7 +217,7 @@ def test_the_manifest_says_what_ran_on_a_damaged_chip():
     chip = {"coupling_map": bbforge.layout("bb72").device.couplers.tolist(), "dead_qubits": [0]}
     program = "prepare Z; cycles 1; shift x; cycles 1; measure Z"
     result = bbforge.compile("bb72", device=chip, adapt=True, mapping=list(range(144)), program=program)
-    assert result.manifest["options"]["gates"] == "paper"
+    assert result.manifest["logical_gates"]["shift x"]["method"] == "walking"
     x, z = ([np.isin(np.arange(72), row) for row in result.manifest["logicals"][pauli]] for pauli in "xz")
     assert not np.array([*x, *z])[:, 0].any()
     assert np.array_equal(np.array(x, dtype=int) @ np.transpose(z) % 2, np.eye(12))

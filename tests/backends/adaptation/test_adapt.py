@@ -138,10 +138,8 @@ def test_a_mapping_file_may_leave_places_empty(line, tmp_path):
     assert validate("bb18", "kunlun", mapping=path).verdict == "does-not-fit"
 
 
-@pytest.mark.parametrize(
-    "program", ["shift x", "dual", pytest.param("measure-logical X1", marks=pytest.mark.slow)]
-)
-def test_steps_that_need_the_whole_code_are_refused(program):
+@pytest.mark.parametrize("program", ["dual", "measure-logical X1"])
+def test_steps_that_need_more_of_the_chip_are_refused(program):
     with pytest.raises(DoesNotFit, match="does not help"):
         quiet_compile("bb18", device="kunlun", adapt=True, program=program, basis="Z")
 

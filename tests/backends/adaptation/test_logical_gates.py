@@ -1,46 +1,67 @@
-"""Shifts, dualities and logical measurement on damaged chips."""
-
-from random import Random
+"""Shifts and dualities on damaged chips."""
 
 import numpy as np
 import pytest
 import stim
 
+import bbforge
 from bbforge import DoesNotFit, InputError, load_code
-from tests.backends.adaptation.test_damage import chip, damaged_nearby
+from tests.backends.adaptation.test_damage import chip
 from tests.backends.samples import tanner_edges
-from tests.helpers import quiet_compile, two_qubit_pairs
+from tests.damaged_chips import assert_sound, damaged, random_gates, try_on_a_damaged_chip
+from tests.helpers import quiet_compile, random_code, slow_after
 
 pytestmark = pytest.mark.usefixtures("parities_only")
 
 
-def check_random_program(seed):
-    rng, code = Random(seed), load_code(["bb72", "bb90", "bb108"][seed % 3])
-    device, label = damaged_nearby(code, seed)
-    gates = ["dual", *(f"shift {ratio}" for ratio in code.ratios)]
-    steps = [step for _ in range(3) for step in (rng.choice(gates), f"cycles {rng.choice([1, 2, 7])}")]
-    program = "; ".join(steps[rng.randrange(2) : rng.randint(3, 6)])
-    basis = rng.choice(["X", "Z", "XZ"])
-    options = {"device": device, "adapt": True, "mapping": label, "basis": basis, "verify": True}
-    try:
-        circuit = quiet_compile(code, program=program, **options).to_stim()
-    except InputError as refusal:
-        assert "In its way: " in str(refusal) or "Put 'cycles 2'" in str(refusal)
-        return False
-    assert circuit.num_observables == code.k * len(basis)
-    pairs = two_qubit_pairs(circuit)
-    assert not pairs & set(map(frozenset, device["dead_couplers"]))
-    assert not set().union(*pairs) & {*device["dead_qubits"]}
-    return True
-
-
-def test_random_programs():
-    assert sum(map(check_random_program, range(5))) >= 3
+@pytest.mark.parametrize("seed", slow_after(8, range(150)))
+def test_random_programs(seed):
+    gates = "paper" if seed % 4 == 3 else "protected"
+    assert try_on_a_damaged_chip(seed, "bb72", random_gates, most=3, gates=gates)
 
 
 @pytest.mark.slow
-def test_more_random_programs():
-    assert sum(map(check_random_program, range(5, 60))) >= 30
+def test_random_codes():
+    def gates(rng):
+        return ["cycles 2", rng.choice(["dual", f"shift {rng.choice(code.ratios)}"]), "cycles 2"]
+
+    ran = 0
+    for seed in range(60):
+        code = random_code(seed)
+        ran += bool(try_on_a_damaged_chip(seed, code, gates, most=1))
+    assert ran >= 30
+
+
+def test_shifts_walk_at_the_depth_of_the_memory_and_the_duality_has_flags():
+    def on_chip(program):
+        options = {"program": program, "basis": "XZ"}
+        return quiet_compile(
+            "bb72", **damaged("bb72", options, [3, 100], tanner_edges(load_code("bb72"))[40:41])
+        )
+
+    memory, shifts, dual = map(
+        on_chip, ["cycles 6", "cycles 1" + "; shift x; cycles 1" * 5, "cycles 3; dual; cycles 3"]
+    )
+    assert shifts.manifest["depth"] == memory.manifest["depth"]
+    assert any("The damage blocks" in note for note in shifts.notes)
+    assert dual.manifest["logical_gates"]["dual"]["method"] == "flagged"
+    assert dual.manifest["num_detectors"] > memory.manifest["num_detectors"] + 200
+    for result in (shifts, dual):
+        assert_sound(result)
+        assert not result.to_stim().missing_detectors().num_detectors
+
+
+def test_a_state_passes_an_omitted_check_whose_two_couplers_work():
+    code = load_code("bb72")
+    options = {"program": "cycles 2; shift x; cycles 2", "basis": "Z"}
+    erases = [
+        any(
+            "The damage blocks" in note
+            for note in quiet_compile(code, **damaged(code, options, [], [pair])).notes
+        )
+        for pair in (code.edges("X", term)[0] for term in code.terms)
+    ]
+    assert sum(erases) == 2  # the two terms of the hop
 
 
 @pytest.mark.parametrize("gate", ["shift x", "dual"])
@@ -48,13 +69,13 @@ def test_a_gate_acts_as_on_the_intact_chip(gate):
     """A logical X before the gate flips the same outcomes, and no detector."""
     code, program = load_code("bb72"), f"prepare Z; cycles 2; {gate}; cycles 2; measure"
     device = chip(code, [3, 100], tanner_edges(code)[40:41])
-    damaged = quiet_compile(code, program=program, device=device, adapt=True, mapping=range(144))
-    intact = quiet_compile(code, program=program, gates="paper", device=chip(code), mapping=range(144))
-    assert damaged.manifest["two_qubit_depth"] == intact.manifest["two_qubit_depth"]
+    broken = quiet_compile(code, program=program, device=device, adapt=True, mapping=range(144))
+    intact = quiet_compile(code, program=program, device=chip(code), mapping=range(144))
+    assert broken.manifest["two_qubit_depth"] == intact.manifest["two_qubit_depth"]
     flipped = []
-    for result in (damaged, intact):
+    for result in (broken, intact):
         circuit = result.to_stim().flattened()
-        operator = damaged.compilation.modules[0].logicals["X"][2]
+        operator = broken.compilation.modules[0].logicals["X"][2]
         at = next(at for at, op in enumerate(circuit) if op.name == "TICK")
         circuit.insert(at, stim.CircuitInstruction("X", operator.tolist()))
         bits = circuit.compile_sampler(seed=0).sample(4)
@@ -68,19 +89,14 @@ def test_a_gate_acts_as_on_the_intact_chip(gate):
 
 
 def test_a_gate_that_erases_too_much_is_refused_with_the_parts_in_its_way():
-    options = {"device": chip("bb18", [0, 20, 30]), "adapt": True, "mapping": range(36), "basis": "Z"}
-    with pytest.raises(DoesNotFit, match=r"'dual' would have to leave .* L\(1\) on the dead qubit 0"):
-        quiet_compile("bb18", program="cycles 2; dual; cycles 2", **options)
+    options = damaged("bb18", {"program": "cycles 2; dual; cycles 2"}, [0, 21, 30])
+    with pytest.raises(
+        DoesNotFit, match=r"'dual' would have to leave .* L\(1\) on the dead qubit 0"
+    ) as refusal:
+        quiet_compile("bb18", basis="Z", **options)
+    assert bbforge.validate("bb18", **options).reasons[-1] in str(refusal.value)
 
 
 def test_a_gate_needs_checks_that_were_measured():
     with pytest.raises(InputError, match="Put 'cycles 2' before"):
         quiet_compile("bb72", program="shift x", device=chip("bb72", [100]), adapt=True)
-
-
-@pytest.mark.slow
-def test_logical_measurement_is_refused_with_the_part_in_its_way():
-    options = {"program": "measure-logical X1", "basis": "Z"}
-    couplers = quiet_compile("bb18", **options).device.couplers.tolist()
-    with pytest.raises(DoesNotFit, match="In its way: the dead qubit 7"):
-        quiet_compile("bb18", device={"coupling_map": couplers, "dead_qubits": [7]}, adapt=True, **options)

@@ -9,7 +9,7 @@ import rustworkx
 import bbforge
 from bbforge import Code, InputError, validate, validate_catalogue
 from bbforge.backends.device.readers.load import load_device
-from bbforge.backends.embedding.verdict import find_embedding
+from bbforge.backends.embedding.verdict import embed
 from tests.backends.samples import calibrated, damaged, shuffled, tanner_edges
 from tests.helpers import DISCONNECTED, TORIC, TWISTED, WEIGHT_8, random_code
 
@@ -59,15 +59,13 @@ def test_verdicts_agree_with_vf2(seed):
     edges += shuffled(code, seed)[0][rng.randint(0, 3) :]
     graphs = [rustworkx.networkx_converter(nx.Graph(pairs)) for pairs in (edges, own)]
     fits = rustworkx.is_subgraph_isomorphic(*graphs, induced=False)
-    fit = find_embedding(code, bbforge.layout(code).device, load_device(edges), diagnose=False)
+    fit = embed(code, bbforge.layout(code).device, load_device(edges), diagnose=False)
     assert fit.verdict == ("fits" if fits else "does-not-fit")
 
 
 def test_another_code_of_the_same_size_is_refused_by_a_complete_search():
     code, other = Code(6, 6, "1+x", "1+y"), Code(12, 3, "1+x", "1+y")
-    fit = find_embedding(
-        code, bbforge.layout(code).device, load_device(shuffled(other, 0)[0]), diagnose=False
-    )
+    fit = embed(code, bbforge.layout(code).device, load_device(shuffled(other, 0)[0]), diagnose=False)
     assert fit.verdict == "does-not-fit" and "every placement" in fit.reasons[0]
 
 

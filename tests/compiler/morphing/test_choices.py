@@ -6,10 +6,10 @@ import stim
 
 import bbforge
 from bbforge.codes.distance.minimum_weight import minimum_weight_logical
-from bbforge.codes.morphing import has_morphing, morphings, parse_morphing, request
+from bbforge.codes.morphing import has_morphing, morphings, parse_morphing
+from bbforge.compiler.morphing import choice as chooser
 from bbforge.compiler.morphing.contractions import contractions
 from bbforge.compiler.morphing.ranking import faults_of, rank_morphings
-from bbforge.support import stamps
 from tests.helpers import pauli, random_code
 from tests.morphing_samples import keywords, random_morphing
 
@@ -95,9 +95,9 @@ def test_the_cached_choice_lasts_until_the_search_changes(tmp_path, monkeypatch)
     first, second = map(str, morphings(code)[:2])
 
     def chosen(best):
-        monkeypatch.setattr(request, "_best", lambda code: best)
-        return str(request.morphing_for(code, "morphing"))
+        monkeypatch.setattr(chooser, "_best", lambda code: best)
+        return str(chooser.choose_morphing(code))
 
     assert chosen(first) == chosen(second) == first
-    monkeypatch.setattr(stamps, "source_stamp", lambda *names: "changed")
+    monkeypatch.setattr(chooser, "source_stamp", lambda *names: "changed")
     assert chosen(second) == second

@@ -90,7 +90,7 @@ def test_a_missing_coupler_is_named_and_can_be_routed_round(basis):
     lost, *couplers = bbforge.layout("bb72", **BB72).device.couplers.tolist()
     verdict = bbforge.validate("bb72", couplers, **BB72)
     assert (verdict.verdict, list(map(sorted, verdict.missing))) == ("does-not-fit", [sorted(lost)])
-    assert verdict.adaptation is None
+    assert len(verdict.adaptation["omitted_checks"]) == 2
     compiled = quiet_compile("bb72", rounds=3, basis=basis, device=couplers, route=True, verify=True, **BB72)
     assert two_qubit_pairs(compiled.to_stim()) <= set(map(frozenset, couplers))
 
@@ -104,7 +104,6 @@ def test_a_missing_coupler_is_named_and_can_be_routed_round(basis):
         ({"program": "prepare-patch Z"}, "'prepare-patch Z'"),
         ({"probes": "X1"}, "probes="),
         ({"logical": stim.Circuit("M 0")}, "logical="),
-        ({"device": "grid:9x9", "adapt": True}, "adapt=True"),
     ],
 )
 def test_what_it_does_not_support_is_refused_with_the_reason(options, culprit):

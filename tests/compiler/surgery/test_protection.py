@@ -128,11 +128,11 @@ def test_a_step_down_has_a_note_with_the_distance_that_a_search_confirms(program
     assert not notes_on("circuit distance at most", "bb72", "measure-logical X1")
 
 
-def test_a_damaged_chip_says_that_its_shifts_do_not_walk():
+def test_shifts_walk_on_a_damaged_chip_and_a_note_says_where_they_do_not():
     couplers = [pair for pair in bbforge.compile("bb72").device.couplers.tolist() if sorted(pair) != [51, 84]]
     options = {"device": couplers, "adapt": True, "gates": "protected"}
-    assert notes_on("do not walk", "bb72", "prepare Z; cycles 2; shift x; cycles 2; measure", **options)
-    assert not notes_on("do not walk", "bb72", "prepare Z; cycles 2; shift x; cycles 2; measure")
+    assert not notes_on("do not walk", "bb72", "prepare Z; cycles 2; shift x; cycles 2; measure", **options)
+    assert notes_on("do not walk", "bb72", "prepare Z; shift x; measure", **options)
 
 
 def test_a_program_that_fixes_nothing_is_checked_between_noiseless_ends():
