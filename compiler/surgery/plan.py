@@ -244,6 +244,11 @@ def _plan(
             f"them. Use {option('ancilla', 'gauged')}, which serves every code."
         )
     allocator, distance = QubitAllocator(), _distance(code)
+    if distance == 1 and (has_patch or kind == "layered"):
+        raise InputError(
+            f"{code} has distance 1, and a patch or a layered system of that distance has no checks. "
+            "Use gauged measurements alone, or a code that protects both X and Z."
+        )
     allocator.block(MEMORY, code)
     patch = Patch.allocate(allocator, distance) if has_patch else None
     plan = AncillaPlan(code, kind, distance, patch, allocator.count, further=further, graphs=graphs)

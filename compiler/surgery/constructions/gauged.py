@@ -44,6 +44,8 @@ def gauged_system(
     With `further`, it gets the edges that its circuit needs at the ends of a merge.
     """
     builder = _Builder(code, name, operator, first, patch)
+    if distance == 1:  # any graph keeps that
+        return builder.system([])
 
     def verify(found: Any) -> tuple[list[Edge], tuple[int, int]]:
         extra = [(int(u), int(v)) for u, v in found["edges"]]

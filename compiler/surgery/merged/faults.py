@@ -75,6 +75,8 @@ def views_of(merge: Merge) -> list[tuple[Pauli, ...]]:
 
 def memory_distance(block: Block, times: GateTimes) -> int:
     """An upper bound on the circuit distance of the block alone, and on a small code the distance itself."""
+    if any(len(support) == 1 for pauli in PAULIS for support in block.logicals[pauli]):
+        return 1
     none = np.zeros((0, 2), dtype=np.int64)
     alone = Merge("", PauliString(), "Z", none[:, 0], none[:, 0], none, none)
     return min(View(alone, [block], times, (pauli,)).lightest() for pauli in PAULIS)

@@ -97,7 +97,8 @@ def searched_entry(
     if len(merge.data) + sum(len(block.data) for block in blocks) <= MAX_SEARCHED_QUBITS:
         with progress(f"Scheduling {merge.name}"):
             memory = _memory_distance(blocks[0], restricted(own, blocks[0].qubits))
-            times, errors = _safest(merge, blocks, own, times, memory, effort)
+            if memory > 1:
+                times, errors = _safest(merge, blocks, own, times, memory, effort)
     cuts = {
         (error.weight, tuple(np.searchsorted(merge.data, gf2.support(error.cut)).tolist()))
         for error in errors
