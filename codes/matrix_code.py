@@ -120,9 +120,8 @@ class MatrixCode(ExplicitCode):
     def spec(self) -> dict[str, Any]:
         """The keys of a JSON spec file, so that `load_code(code.spec) == code`."""
         optional = {"name": self.name, "d": self.d}
-        return {"n": self.n, "gauge" if len(self.anticommuting) else "checks": self._lists} | {
-            key: value for key, value in optional.items() if value
-        }
+        kind = "gauge" if len(self.anticommuting) else "checks"
+        return {"n": self.n, kind: self._lists} | {key: value for key, value in optional.items() if value}
 
     @property
     def _lists(self) -> dict[Pauli, list[list[int]]]:

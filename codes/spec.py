@@ -41,9 +41,12 @@ def load_code(source: CodeLike) -> AnyCode:
     if isinstance(source, Mapping):
         return _from_pairs(source.items(), "The spec")
     if not isinstance(source, str | os.PathLike):
+        from bbforge.codes.matrices.checks import CheckMatrix, code_of
         from bbforge.codes.matrices.spec import matrices_of
 
         if pair := matrices_of(source):
+            if getattr(source, "is_subsystem_code", False):  # as qldpc's codes and our merged codes say
+                return code_of(*map(CheckMatrix.of_array, pair, ("hx", "hz")), has_gauge=True)
             return _from_pairs(zip(("hx", "hz"), pair, strict=True), "The pair")
         if isinstance(getattr(source, "code", None), AnyCode):
             circuit = ", or its .to_stim() where a circuit serves" * hasattr(source, "to_stim")

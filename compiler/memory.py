@@ -102,8 +102,9 @@ class Memory:
 
     def survives(self, erased: Sequence[PauliString]) -> bool:
         """Whether, with these errors for free, it still takes two faults to change a logical qubit unseen."""
+        own = gf2.pack(self.whole.data)
         for pauli, effects in self._effects.items():
-            k, free = self.whole.k, [gf2.combine(effects, each.part(pauli)) for each in erased]
+            k, free = self.whole.k, [gf2.combine(effects, each.part(pauli) & own) for each in erased]
             whole, seen = gf2.Span(free), gf2.Span(effect >> k for effect in free)
             if len(whole) > len(seen) or any(each >> k in seen and each not in whole for each in effects):
                 return False

@@ -166,6 +166,12 @@ class Adaptation:
     @property
     def why_unusable(self) -> str:
         """Why nothing worth running is left, or else the empty text."""
+        plan = self.damage.hardware.ancillas
+        if plan and 2 * len(self.dead_ancillas) > sum(len(system.ancillas) for system in plan.systems):
+            return (
+                "the device lacks most qubits of the ancilla systems. bbforge's layout, with the same "
+                "program and options, gives a chip that has them."
+            )
         for puncture, block in zip(self.punctures, self.damage.hardware.blocks, strict=True):
             given_up = block.qubits[np.append(puncture.lost, puncture.omitted)]
             if len(given_up) > _MOST_GIVEN_UP * len(block.qubits) and not puncture.keeps_stabilizers:

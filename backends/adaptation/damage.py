@@ -141,7 +141,7 @@ class Damage:
     def cause(self, qubit: int) -> str:
         """Where a code qubit lies, and why it is given up."""
         if qubit >= len(self.sites):  # a check of a morphing circuit, which has no qubit of its own
-            return "whose contraction is broken"
+            return "which can no longer be folded onto one qubit"
         condition, site, where = self.condition, self.sites[qubit], self.place(qubit)
         if site < 0 or not self.device.working_qubits[site]:
             return where
@@ -153,7 +153,7 @@ class Damage:
             return f"{where}, which has the very noisy {noisy}"
         if condition.noisy_qubits[qubit]:
             return f"{where}, which is very noisy"
-        return f"{where}, which the other damage makes useless"
+        return f"{where}, which damage elsewhere makes useless"
 
     def _couplers(self, qubit: int, chosen: Bools) -> str:
         pairs = np.sort(self.sites[self.edges[chosen & (self.edges == qubit).any(axis=1)]], axis=1)

@@ -50,7 +50,7 @@ class Description:
                 f"loses {len(self.lost)} of the {data:,} data qubits: {damage.explained(self.lost)}."
             )
         sentences = [" It ".join(changes)] if changes else []
-        if len(self.gauge_checks):
+        if len(self.gauge_checks) and not len(damage.hardware.code.anticommuting):
             sentences.append(
                 f"So {self._names(self.gauge_checks)} become gauge checks, whose products are the detectors."
             )
@@ -74,6 +74,8 @@ class Description:
 
     @property
     def _logical_qubits(self) -> str:
+        if self.k == self._whole_k == 1:
+            return "its logical qubit"
         return ("all" if self.k == self._whole_k else f"{self.k} of the") + f" {self._whole_k} logical qubits"
 
     @property

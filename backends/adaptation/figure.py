@@ -63,7 +63,9 @@ def damage_figure(adaptation: Adaptation) -> Figure:
         ends = places[pairs]
         start, end = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)].transpose(1, 0, 2)
         sheet.lines(arcs(start, end, 0.06 * np.linalg.norm(end - start, axis=1)), stroke, 2, zorder=3)
-    named = np.hstack([rings[0][1], adaptation.lost, lines[0][2].ravel(), lines[1][2].ravel()])
+    named = np.hstack(
+        [rings[0][1], adaptation.dead_ancillas, adaptation.lost, lines[0][2].ravel(), lines[1][2].ravel()]
+    )
     for qubit in np.unique(named).tolist() if len(np.unique(named)) <= _MOST_NAMED else ():
         label = device.label(sites[qubit]) if sites[qubit] >= 0 else hardware.label(qubit)
         name_qubit(sheet, places[qubit] + (0, 0.6), label, "white")

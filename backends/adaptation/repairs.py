@@ -46,9 +46,8 @@ def rank_repairs(search: AdaptationSearch, damage: Damage) -> list[Repair]:
     condition = damage.condition
     qubits = np.flatnonzero(condition.faulty_qubits)[:, None]
     couplers = damage.edges[condition.faulty_couplers]
-    if (
-        len(parts := [*qubits, *couplers]) > _MOST_PARTS or damage.hardware.ancillas
-    ):  # the estimate is of memories
+    is_estimated = not (damage.hardware.ancillas or len(damage.hardware.code.anticommuting))
+    if len(parts := [*qubits, *couplers]) > _MOST_PARTS or not is_estimated:
         return []
     images = search.symmetric(damage.partial)
     choose = search.chooser.best if len(parts) <= _MOST_TO_REFINE else search.chooser.plain
@@ -76,5 +75,5 @@ def rank_repairs(search: AdaptationSearch, damage: Damage) -> list[Repair]:
 
 def repair_notes(repairs: list[Repair], damage: Damage) -> list[str]:
     names = listed([repair.describe(damage) for repair in repairs])
-    heading = "Repairs, by the estimated factor by which each alone would lower the logical error"
+    heading = "Repairs, by the estimated factor by which each alone would lower the memory's logical error"
     return [f"{heading}: {names}."] * bool(repairs)

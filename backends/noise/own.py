@@ -1,5 +1,8 @@
 """Noise from a user's function, which takes the noiseless stim circuit and returns a noisy one."""
 
+from collections.abc import Callable
+from inspect import signature
+
 import stim
 
 from bbforge.backends.emit.stim_text import to_stim
@@ -8,8 +11,20 @@ from bbforge.compiler.ir.circuit import Circuit
 from bbforge.support.errors import InputError, quoted
 
 
+def takes_arguments(function: Callable[..., object], count: int) -> bool:
+    try:
+        signature(function).bind(*range(count))
+    except TypeError:
+        return False
+    except ValueError:  # a built-in function may have no signature
+        pass
+    return True
+
+
 def with_own_noise(circuit: Circuit, function: NoiseFunction) -> stim.Circuit:
     """The noiseless first and last steps of basis XZ are kept from the function, and so stay noiseless."""
+    if not takes_arguments(function, 1):
+        raise InputError("The noise function must take the circuit alone. Give its other arguments defaults.")
     plain = to_stim(circuit)
     start, stop = 0, len(plain)
     if circuit.has_noiseless_steps:

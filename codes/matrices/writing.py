@@ -26,9 +26,9 @@ def matrix_files(code: AnyCode, path: StrPath) -> dict[Path, str | bytes]:
     supports = {pauli: [sorted(row[row >= 0].tolist()) for row in code.supports(pauli)] for pauli in PAULIS}
     if ending == ".json":
         stated = {key: value for key, value in (("name", code.name), ("d", code.d)) if value}
+        key = "gauge" if len(code.anticommuting) else "checks"
         return {
-            path: json.dumps({"format": FORMAT, **stated, "n": code.n, "k": code.k, "checks": supports})
-            + "\n"
+            path: json.dumps({"format": FORMAT, **stated, "n": code.n, "k": code.k, key: supports}) + "\n"
         }
     if ending == ".npz":
         buffer = io.BytesIO()

@@ -4,7 +4,7 @@ A move carries a state to a freshly reset neighbour with two CNOTs. No gate ever
 both hold data, so one fault harms one state (arXiv:2308.07915, the table of automorphisms).
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -72,13 +72,9 @@ class LogicalGate:
             matrix[row, :, PAULIS.index(after)] = self.code.logicals.action(pauli, self.destination, after)
         return matrix.reshape(2 * k, 2 * k)
 
-    @cached_property
-    def moments(self) -> tuple[Moment, ...]:
-        """The paper's circuit."""
-        return move_moments(self.moves, np.arange(self.code.n * self.hadamard), self.name)
 
-
-def move_moments(moves: Iterable[Ints], hadamards: Ints, step: str) -> tuple[Moment, ...]:
-    """Three moments for each parallel move, and then one of H on the qubits `hadamards`, if any."""
+def move_moments(moves: Iterable[Ints], last: Sequence[Op], step: str) -> tuple[Moment, ...]:
+    """Three moments for each parallel move, and then one of the gates `last`, if there are any."""
     ops = [op for move in moves for op in (Op("R", move[:, 1:]), Op("CX", move), Op("CX", move[:, ::-1]))]
-    return tuple(Moment((op,), step) for op in (*ops, Op.on("H", hadamards)) if len(op))
+    moments = [Moment((op,), step) for op in ops if len(op)]
+    return (*moments, Moment(tuple(last), step)) if last else tuple(moments)

@@ -149,8 +149,8 @@ def assemble(
     notes = [note for gate in gates for note in gate.notes]
     notes += [*(ancillas.notes if ancillas else ()), *state.notes]
     notes += [
-        f"The damage blocks up to {counted(count, 'state')} at a time in '{step}'. Each is measured and "
-        "prepared again, which erases one type of its errors until the next cycle."
+        f"The damage blocks up to {counted(count, 'state')} at a time in '{step}'. Such a state is "
+        "measured and prepared again, which erases one type of its errors until the next cycle."
         for step, count in state.erasures.items()
         if count
     ]

@@ -37,29 +37,25 @@ def move_states(
     moves, arrives = _passable(memories[0], moves, sources, ~np.isin(sources, lost))
     # Each type of check takes half of the erasures.
     erased = {pauli: np.flatnonzero(~arrives)[at::2] for at, pauli in enumerate(PAULIS)}
-    first = [Op.on(MEASURE[pauli], np.setdiff1d(sources[rows], lost)) for pauli, rows in erased.items()]
+    measured = {pauli: np.setdiff1d(sources[rows], lost) for pauli, rows in erased.items()}
+    first = [Op.on(MEASURE[pauli], qubits) for pauli, qubits in measured.items() if len(qubits)]
     last = [Op.on("H", np.sort(targets[arrives]))] if permutation.hadamard else []
     for pauli, rows in erased.items():
-        last.append(
-            Op.on(RESET[OTHER[pauli] if permutation.hadamard else pauli], np.setdiff1d(targets[rows], lost))
-        )
-    first, last = ([op for op in ops if len(op)] for ops in (first, last))
+        if len(fresh := np.setdiff1d(targets[rows], lost)):
+            last.append(Op.on(RESET[OTHER[pauli] if permutation.hadamard else pauli], fresh))
 
     earlier = builder.latest_cycle.ops if builder.latest_cycle else []
     resets = _missing_resets(memories, moves, earlier) if flagged else []
     if first:
-        bits = iter(builder.add(Moment((*first, *resets), step)).tolist())
-        for op in first:
-            pauli = "Z" if op.gate == MEASURE["X"] else "X"
-            state.flip(pauli, op.qubits[:, 0], np.fromiter(bits, np.int64, len(op)))
+        bits = builder.add(Moment((*first, *resets), step))
+        for pauli, own in zip(PAULIS, np.split(bits, [len(measured["X"])]), strict=True):
+            state.flip(OTHER[pauli], measured[pauli], own)
     elif resets:
         builder.add_resets(Moment(tuple(resets), step))
     if flagged:
         _add_flagged(state, memories, moves, [*earlier, *first, *resets], last, step)
     else:
-        builder.add_moves(
-            [*move_moments(moves, targets[:0], step), *([Moment(tuple(last), step)] if last else [])]
-        )
+        builder.add_moves(move_moments(moves, last, step))
     if memories[0].couplers is not None:
         permutation = replace(permutation, erased={pauli: sources[rows] for pauli, rows in erased.items()})
     state.permute(permutation, step)

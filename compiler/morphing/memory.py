@@ -41,28 +41,27 @@ def morphing_memory(morphing: Morphing) -> Memory:
 def broken_checks(morphing: Morphing, lost: Ints, dead: Ints) -> Ints:
     """Those that do not contract without these qubits and couplers, numbered from n as check qubits are."""
     code = morphing.code
-    supports = {p: {at: np.setdiff1d(row, lost) for at, row in enumerate(code.supports(p))} for p in PAULIS}
-    left = [each.without(lost, dead).restricted(supports) for each in contractions(morphing)]
-    kept = [code.block(pauli)[each.checks[pauli]] for each in left for pauli in PAULIS]
-    return np.setdiff1d(np.arange(code.n, code.num_qubits), np.concatenate(kept))
+    every = np.arange(code.n, code.num_qubits)
+    kept = [
+        code.block(p)[each.checks[p]] for each in _what_is_left(morphing, every, lost, dead) for p in PAULIS
+    ]
+    return np.setdiff1d(every, np.concatenate(kept))
 
 
 def damaged_morphing_memory(morphing: Morphing, puncture: Puncture, dead: Ints) -> Memory:
     """`puncture` omits the `broken_checks`."""
-    memory, n = replace(morphing_memory(morphing), puncture=puncture), morphing.code.n
-    supports = {
-        pauli: dict(
-            zip(
-                (puncture.checks[pauli] - n - memory.whole.checks[pauli][0]).tolist(),
-                (row[row >= 0] for row in rows),
-                strict=True,
-            )
-        )
-        for pauli, rows in memory.block.supports.items()
-    }
-    return _with_cycles(
-        memory, *(each.without(puncture.lost, dead).restricted(supports) for each in contractions(morphing))
-    )
+    checks = np.concatenate(list(puncture.checks.values()))
+    memory = replace(morphing_memory(morphing), puncture=puncture)
+    return _with_cycles(memory, *_what_is_left(morphing, checks, puncture.lost, dead))
+
+
+def _what_is_left(morphing: Morphing, checks: Ints, lost: Ints, dead: Ints) -> list[Contraction]:
+    """The contractions of as many of these checks as still contract."""
+    code, supports = morphing.code, {}
+    for pauli in PAULIS:
+        wanted = np.flatnonzero(np.isin(code.block(pauli), checks)).tolist()
+        supports[pauli] = {at: np.setdiff1d(code.supports(pauli)[at], lost) for at in wanted}
+    return [each.without(lost, dead).restricted(supports) for each in contractions(morphing)]
 
 
 def _with_cycles(memory: Memory, first: Contraction, second: Contraction) -> Memory:

@@ -24,8 +24,16 @@ from bbforge.compiler.program.steps import (
 )
 from bbforge.support import gf2
 from bbforge.support.errors import InputError, quoted, unknown
-from bbforge.support.limits import MAX_CYCLES, MAX_PROGRAM_STEPS, MAX_TEXT_BYTES, at_most, whole_number
+from bbforge.support.limits import (
+    MAX_CYCLES,
+    MAX_MODULES,
+    MAX_PROGRAM_STEPS,
+    MAX_TEXT_BYTES,
+    at_most,
+    whole_number,
+)
 from bbforge.support.reading import StrPath, is_file, read_text
+from bbforge.support.spelling import option
 
 BASES = ("Z", "X", "XZ")
 _EXAMPLE = '"prepare Z; cycles 6; shift x; cycles 6; measure Z"'
@@ -82,7 +90,9 @@ def _parse_step(code: AnyCode, line: str, modules: int) -> Step:
     size, module = modules * code.k, None
     if keyword in ("shift", "dual") and (clause := re.search(r"(?i)\bmodule", argument)):
         argument, number = argument[: clause.start()].strip(), argument[clause.end() :].strip(" =")
-        module = whole_number("The number of the module", number, 1, modules) - 1
+        module = whole_number("The number of the module", number, 1, MAX_MODULES) - 1
+        if module >= modules:
+            raise InputError(f"There is no module {module + 1}. Add {option('modules', module + 1)}.")
     match keyword:
         case "prepare":
             return Prepare(parse_basis(argument) if argument else None)

@@ -121,7 +121,7 @@ def plan_ancillas(
     has_patch = any(isinstance(step, PatchStep) for step in steps)
     if kind == "lpu":
         if options.probes is not None or options.graphs is not None:
-            given = option("graphs" if options.probes is None else "probes")
+            given = "your graphs" if options.probes is None else option("probes")
             raise InputError(f"A logical processing unit measures fixed operators. Leave {given} out.")
         plan = _processor_plan(
             with_group(code, "A logical processing unit"), repr(code), options.num_modules, further

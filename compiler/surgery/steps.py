@@ -14,6 +14,7 @@ from bbforge.compiler.program.steps import (
     Correct,
     Cycles,
     Dual,
+    Load,
     MeasureLogical,
     MeasurePatch,
     MergedStep,
@@ -98,42 +99,40 @@ class Surgery:
         A slot that reaches the bridge only through the duality has its X and Z exchanged on the way. The
         patch's own Hadamard makes up for that.
         """
-        state, patch, operator, is_turned = (
-            self._state,
-            self._state.patch,
-            PauliString.of("X", 1 << step.slot),
-            False,
-        )
+        state, patch = self._state, self._state.patch
         assert patch is not None
+        operator, is_turned = PauliString.of("X", 1 << step.slot), False
         if not self._pivot:
-            operator, route, joint = self._plan.joint_route(step.slot)
+            operator, route, _ = self._plan.joint_route(step.slot)
             is_turned = route.automorphism.dual
         other = PauliString.of(OTHER[operator.pauli], operator.qubits)
-
-        def measure_with_patch(prepares_it: bool) -> Parity:
-            rounds, name = step.rounds or 1, f"{operator}*patch X"
-            if not self._pivot:
-                self._transport.go(route.automorphism, step.title)
-            if prepares_it:
-                state.prepare([patch], "Z", step.title)
-            if self._pivot:
-                return self._pivot.measure_with_patch(step.slot, self._plan.joints, rounds, step.title, name)
-            return self._merging.measure(joint, rounds, name)
-
         if isinstance(step, Store):
             self._prepare(step, other)
             if is_turned:
                 self._hadamard(step.title)
-            self._merging.correct(other, measure_with_patch(prepares_it=False))
+            self._merging.correct(other, self._measure_with_patch(step, patch))
             self._merging.correct(operator, *state.measure([patch], "Z", step.title).values())
         else:
             if patch in state.live:
                 state.notes.append(f"'{step.title}' finds a qubit in the patch, and that one is lost.")
-            self._correct_patch(patch, "Z", measure_with_patch(prepares_it=True))
+            self._correct_patch(patch, "Z", self._measure_with_patch(step, patch))
             self._correct_patch(patch, "X", outcome := self._measure(step, other))
             self._merging.correct(operator, outcome)  # leaves the slot in a definite state
             if is_turned:
                 self._hadamard(step.title)
+
+    def _measure_with_patch(self, step: Teleport, patch: Memory) -> Parity:
+        """The slot's X times the patch's. A `load` prepares the patch first, as late as it can."""
+        rounds = step.rounds or 1
+        if self._pivot:
+            if isinstance(step, Load):
+                self._state.prepare([patch], "Z", step.title)
+            return self._pivot.measure_with_patch(step.slot, self._plan.joints, rounds, step.title)
+        operator, route, joint = self._plan.joint_route(step.slot)
+        self._transport.go(route.automorphism, step.title)
+        if isinstance(step, Load):
+            self._state.prepare([patch], "Z", step.title)
+        return self._merging.measure(joint, rounds, f"{operator}*patch X")
 
     def _correct_patch(self, patch: Memory, pauli: Pauli, condition: Parity) -> None:
         tracker = self._state.tracker

@@ -8,6 +8,7 @@ from bbforge.backends.hardware import hardware_for
 from bbforge.backends.options import CircuitOptions
 from bbforge.codes.spec import CodeLike, load_code
 from bbforge.compiler.options import AncillaOptions
+from bbforge.support.errors import counted
 
 
 def ancilla_systems(
@@ -52,10 +53,12 @@ def ancilla_systems(
     return found
 
 
-def ancilla_facts(summary: dict[str, Any]) -> list[tuple[str, object]]:
+def ancilla_facts(summary: dict[str, Any], is_damaged: bool = False) -> list[tuple[str, object]]:
     """A summary in a few named lines, for `Compiled.facts` and the commands."""
-    whole = "{construction}: {added_qubits:,} added qubits, degree {degree}, {planar_layers} planar layers"
-    facts: list[tuple[str, object]] = [("Ancillas", whole.format(**summary))]
+    whole = "{construction}: {added_qubits:,} added qubits, degree {degree}, ".format(**summary)
+    facts: list[tuple[str, object]] = [
+        ("Ancillas", whole + counted(summary["planar_layers"], "planar layer"))
+    ]
     for system in summary["systems"]:
         text = "{qubits:,} qubits, {cycle_rounds} time steps a merged cycle".format(**system)
         if bounds := system["distance"]:
@@ -64,7 +67,7 @@ def ancilla_facts(summary: dict[str, Any]) -> list[tuple[str, object]]:
             text += f" if the code's is {upper} ({summary['code_distance_is']})"
         if found := system["circuit_distance"]:
             text += ", circuit distance at most {upper} (memory: {memory})".format(**found)
-        facts.append((f"System {system['operator']}", text))
+        facts.append((f"System {system['operator']}", f"without damage, {text}" if is_damaged else text))
     if summary["patch"]:
         facts.append(("Patch", "{qubits:,} qubits, distance {distance}".format(**summary["patch"])))
     return facts

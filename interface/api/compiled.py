@@ -184,7 +184,11 @@ def _facts(
         *([("Morphing", morphing)] if (morphing := compilation.layout.morphing) else []),
         ("Program", textwrap.shorten(format_program(compilation.experiment.steps), 200)),
         *((gate.name, gate.summary + unrouted) for gate in compilation.assembly.gates[:10]),
-        *(ancilla_facts(compilation.ancilla_summary) if compilation.ancilla_summary else ()),
+        *(
+            ancilla_facts(compilation.ancilla_summary, bool(compilation.adaptation))
+            if compilation.ancilla_summary
+            else ()
+        ),
         *(
             [("Cycle", _IN_TURN if len(compilation.code.anticommuting) else _BY_SEARCH)]
             if is_searched

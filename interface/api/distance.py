@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Unpack
 
 from bbforge.backends.noise.models import NoiseLike, parse_noise
-from bbforge.backends.options import CircuitKeywords, CircuitOptions
+from bbforge.backends.options import KEYWORDS, CircuitKeywords, CircuitOptions
 from bbforge.codes.distance.bounds import Bounds
 from bbforge.codes.matrix_code import AnyCode
 from bbforge.codes.pauli import Pauli
 from bbforge.codes.spec import CodeLike, load_code
-from bbforge.support.errors import InputError, warn_of
+from bbforge.support.errors import InputError, unknown, warn_of
 from bbforge.support.file_kinds import is_stim
 from bbforge.support.limits import MAX_SEED, seconds, whole_number
 from bbforge.support.progress import progress
@@ -96,6 +96,8 @@ def distance(
     time_limit, seed = seconds(time_limit), whole_number("seed", seed, 0, MAX_SEED)
     keywords: dict[str, Any] = {**options, "noise": noise}
     given = {name: value for name, value in keywords.items() if value is not None and value is not False}
+    if strange := [name for name in options if name not in KEYWORDS]:
+        raise unknown("option", strange[0], KEYWORDS)
     if is_stim(code):
         return _own_distance(code, time_limit, seed, given)
     code = load_code(code)

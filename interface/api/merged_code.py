@@ -50,6 +50,12 @@ class MergedCode:
         """The Z checks of a CSS code."""
         return self._rows_of(self.z)
 
+    @property
+    def is_subsystem_code(self) -> bool:
+        """Whether some checks anticommute, as the gauge checks of a subsystem code do."""
+        overlaps = self.x.astype(np.int64) @ self.z.T
+        return bool(((overlaps + overlaps.T).data % 2).any())
+
     def __repr__(self) -> str:
         return f"<MergedCode for {self.operator}: {self.x.shape[0]} checks on {self.x.shape[1]} data qubits>"
 

@@ -223,6 +223,8 @@ def _validation(fit: Fit, adapt: bool, advise: bool) -> Validation:
     device, crossings, repairs = fit.device, crossing_layers(fit.device), []
     change = fit.attempt.change if adapt or advise else None
     notes = [*change.notes] if change and adapt else fit.advice if advise else []
+    if adapt and isinstance(change, Adaptation) and change.has_operations:
+        notes.append("The program may protect less than this chip's memory. compile finds out, and says so.")
     if advise and isinstance(change, Adaptation) and fit.attempt.search:
         ranked = rank_repairs(fit.attempt.search, change.damage)
         repairs = [repair.to_dict(change.damage) for repair in ranked]

@@ -4,11 +4,10 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from functools import wraps
-from inspect import signature
 from typing import Any
 
 from bbforge.backends.noise.models import RATED_MODELS, Noise, model_name, noise_text, parse_noise
+from bbforge.backends.noise.own import takes_arguments
 from bbforge.simulation.decoders.foreign import Foreign, choose_decoder
 from bbforge.simulation.decoders.windows.plan import window_size
 from bbforge.simulation.sampling.collector import MAX_SHOTS
@@ -147,18 +146,17 @@ def _of_function(
 ) -> tuple[str, Noises, Noises]:
     """With rates, the function takes one as its second argument."""
     name, has_rates = str(parse_noise(function)), bool(sampled or estimated)
-    try:
-        signature(function).bind(*range(1 + has_rates))
-    except TypeError:
-        wanted, remedy = ("the circuit and p", "leave out") if has_rates else ("the circuit alone", "give")
-        raise InputError(f"The noise {name} must take {wanted}. Change it, or {remedy} p.") from None
-    except ValueError:  # a built-in function may have no signature
-        pass
+    if has_rates and not takes_arguments(function, 2):
+        raise InputError(f"The noise {name} must take the circuit and p. Change it, or leave p out.")
     if not has_rates:
         return name, {None: parse_noise(function)}, {}
 
     def at(p: float) -> Noise:
-        return Noise("function", function=wraps(function)(lambda circuit: function(circuit, p)))
+        def noisy(circuit: Any) -> Any:
+            return function(circuit, p)
+
+        noisy.__name__ = name.removeprefix("function ")
+        return Noise("function", function=noisy)
 
     return name, {p: at(p) for p in sampled}, {p: at(p) for p in estimated}
 

@@ -20,9 +20,9 @@ HEAD = """# What works together
 
 Each row is a kind of memory, and each column something to run on it. A test compiles every cell, and this
 page is generated from that test. For a yes, stim confirms every detector and observable, and the circuit
-distance is compared with that of the memory on the same chip. With damage, routing or gauge checks it may be lower,
-and `compile` then says so in a note. Damage can also be too heavy for an operation. The refusal then names
-the dead parts in its way.
+distance is compared with that of the memory on the same chip. With damage, routing or gauge checks it may be
+lower, and `compile` then says so in a note. Damage can also be too heavy for an operation. The refusal then
+names the dead parts in its way.
 """
 
 

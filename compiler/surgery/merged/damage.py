@@ -48,12 +48,14 @@ def what_is_left(merge: Merge, memories: Sequence[Memory]) -> Merge:
 
 
 def can_measure(whole: Merge, left: Merge, memories: Sequence[Memory], pairs: Pairs) -> bool:
-    """Whether what is `left` gives the operator, and nothing else of the logical qubits.
+    """Whether what is `left` gives the operator, and leaves the other logical qubits protected.
 
     `pairs` are the checks of the merged code that anticommute.
     """
     lost = gf2.pack(np.concatenate([memory.lost for memory in memories]))
-    if whole.operator.x & whole.operator.z & lost or not len(left.vertex_gates):
+    if 2 * len(left.data) < len(whole.data) or not len(left.vertex_gates):
+        return False
+    if whole.operator.x & whole.operator.z & lost:
         return False  # a lost Y would take an X and a Z gauge check, which cannot both be known
     # With an odd circle of gauge checks, the products that make detectors would not commute.
     sides = gf2.Span()
@@ -61,6 +63,8 @@ def can_measure(whole: Merge, left: Merge, memories: Sequence[Memory], pairs: Pa
         return False
     for memory in memories:
         errors = [*left.parts_measured, *memory.gauge_operators]
+        if left.parts_measured and not memory.survives(errors):
+            return False
         for pauli in PAULIS:
             checks = gf2.pack_padded(
                 memory.whole.supports[pauli][memory.checks[pauli] - memory.whole.checks[pauli][:1]]

@@ -79,16 +79,16 @@ class PivotMeasurement:
             self._go_back(factor)
         return outcome
 
-    def measure_with_patch(
-        self, slot: int, joints: Mapping[Merge, Merge], rounds: int, title: str, name: str
-    ) -> Parity:
+    def measure_with_patch(self, slot: int, joints: Mapping[Merge, Merge], rounds: int, title: str) -> Parity:
         """The true outcome of a slot's X times the patch's X. The patch joins a unit's first merge."""
-        self._rounds, self._title, self._name = rounds, title, name
+        self._rounds, self._title, self._name = rounds, title, f"X{slot + 1}*patch X"
         factor = _Factor(slot // self._k, PauliString.of("X", 1 << slot % self._k))
         if factor.string not in self._linkable:
             self._go_there(factor, lambda _, measured: measured in self._linkable)
         self._move(factor.module, self._linkable[abs(factor.string)])
-        outcome = self._merging.measure(joints[self._processor.units[factor.module].merges[0]], rounds, name)
+        outcome = self._merging.measure(
+            joints[self._processor.units[factor.module].merges[0]], rounds, self._name
+        )
         self._go_back(factor)
         return outcome ^ factor.offset ^ (EVEN if factor.string == abs(factor.string) else ODD)
 

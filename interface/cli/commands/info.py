@@ -85,9 +85,10 @@ def _own_facts(found: dict[str, Any]) -> list[tuple[str, object]]:
 
 
 def _definition(spec: dict[str, Any], weight: int) -> list[tuple[str, object]]:
-    if "checks" in spec:
-        counts = " and ".join(f"{len(rows):,} {pauli}" for pauli, rows in spec["checks"].items())
-        return [("Group", "none found"), ("Checks", f"{counts}, of weight at most {weight}")]
+    if lists := spec.get("checks") or spec.get("gauge"):
+        counts = " and ".join(f"{len(rows):,} {pauli}" for pauli, rows in lists.items())
+        name = "Checks" if "checks" in spec else "Gauge checks"
+        return [("Group", "none found"), (name, f"{counts}, of weight at most {weight}")]
     sizes = ", ".join(f"{key} = {spec[key]}" for key in ("l", "m", "twist") if key in spec)
     return [("Group", sizes), ("A", spec["a"]), ("B", spec["b"])]
 

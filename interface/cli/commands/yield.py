@@ -1,5 +1,6 @@
 """bbforge yield."""
 
+import textwrap
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
@@ -109,10 +110,12 @@ def _facts(result: "ChipYield") -> list[tuple[str, object]]:
     can = "can run the program" if result.settings["program"] else f"keep {qubits}"
     kept = (
         f"{len(result.complete):,} of {len(result.chips):,} chips {can}: "
-        f"{result.share:.0%} ({low:.0%} to {high:.0%}). The table ranks those."
-    )
+        f"{result.share:.0%} ({low:.0%} to {high:.0%})."
+    ) + (" The table ranks those." if result.complete else "")
     fewer = sorted(Counter(chip.k for chip in result.chips if chip.k < result.intact.k).items(), reverse=True)
     others = ", ".join(f"{count:,} with k = {k}" if k else f"{count:,} unusable" for k, count in fewer)
+    if refusal := next((chip.refusal for chip in result.chips if chip.refusal), None):
+        others += f". On the first unusable one, {textwrap.shorten(refusal, 160)}"
     bounds = [(chip.adaptation or {}).get("code_distance") for chip in result.complete]
     left = Counter(each["upper"] if each else 0 for each in bounds)
     is_exact = all(each["lower"] == each["upper"] for each in bounds if each)

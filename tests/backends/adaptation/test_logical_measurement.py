@@ -146,6 +146,13 @@ def test_a_system_that_is_gone_is_refused_with_the_parts_in_its_way():
         quiet_compile("bb18", **damaged("bb18", options, [qubit]))
 
 
+def test_a_chip_without_its_ancilla_system_does_not_fit():
+    found = bbforge.validate(
+        "bb18", damaged("bb18", {}, [10])["device"], adapt=True, program="measure-logical X1"
+    )
+    assert found.verdict == "does-not-fit" and "lacks most qubits of the ancilla" in found.reasons[-1]
+
+
 def test_a_chip_is_found_under_other_labels_and_drawn(tmp_path):
     options = unit_program("X1*X3")
     couplers = np.array(damaged("bb18", options)["device"]["coupling_map"])

@@ -54,6 +54,7 @@ def test_simulate_and_distance_take_them():
     [
         (lambda circuit: None, "return a stim.Circuit"),
         (lambda circuit: circuit + stim.Circuit("M 0"), "measurements"),
+        (lambda circuit, p: circuit, "the circuit alone"),
         ({"cnot": 0.1}, "kind of operation"),
         ({"cx": "0.1,idle=0.2"}, "one number"),
         ({"cx": 2}, "rate of cx"),

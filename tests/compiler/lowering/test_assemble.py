@@ -11,6 +11,7 @@ from bbforge.backends.emit.stim_text import to_stim
 from bbforge.backends.noise.models import Noise, add_noise
 from bbforge.backends.verification import verify_parities
 from bbforge.codes.explicit import ExplicitCode
+from bbforge.compiler.automorphisms.moves import move_moments
 from bbforge.compiler.automorphisms.shifts import shift_gate
 from bbforge.compiler.blocks import code_block
 from bbforge.compiler.ir.circuit import Op, Repeat
@@ -96,7 +97,7 @@ def test_a_cycle_may_leave_the_data_elsewhere():
     checks = np.concatenate([gate.check_destination(pauli) for pauli in "XZ"]) - BB18.n
     moving = replace(
         cycle,
-        steps=(*cycle.steps, *(TimeStep(moment.ops) for moment in gate.moments)),
+        steps=(*cycle.steps, *(TimeStep(moment.ops) for moment in move_moments(gate.moves, [], ""))),
         permutation=Permutation(*(np.column_stack([np.arange(18), to]) for to in (gate.destination, checks))),
     )
     state.prepare([state.memory], "X", "prepare")

@@ -72,6 +72,9 @@ def test_a_subsystem_code_is_read_and_has_its_dressed_distance(tmp_path):
         code.spec
     ) == code
     assert bbforge.distance(code, circuit=True).upper == 3
+    assert bbforge.load_code(*bbforge.write_matrices(code, tmp_path / "again.json")) == code
+    assert all(cli(command, path).exit_code == 0 for command in ("info", "distance"))
+    assert bbforge.load_code(bbforge.merged_code(code, "X1")).k == 0
     # On two rows of three, the types differ.
     thin = {"gauge": {"X": [[0, 1], [1, 2], [3, 4], [4, 5]], "Z": [[0, 3], [1, 4], [2, 5]]}}
     assert {p: each.upper for p, each in bbforge.distance(thin).by_type.items()} == {"X": 2, "Z": 3}
@@ -96,7 +99,7 @@ def test_modules_take_no_longer_than_one():
     program = "cycles 2; shift x; cycles 2; dual; cycles 1"
     one, two = (quiet_compile("bb18", program=program, basis="Z", modules=count) for count in (1, 2))
     assert one.manifest["depth"] == two.manifest["depth"]
-    with pytest.raises(InputError, match="number of the module"):
+    with pytest.raises(InputError, match="no module 3"):
         quiet_compile("bb18", program="dual module 3", modules=2)
 
 
