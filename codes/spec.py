@@ -46,7 +46,8 @@ def load_code(source: CodeLike) -> AnyCode:
 
         if pair := matrices_of(source):
             if getattr(source, "is_subsystem_code", False):  # as qldpc's codes and our merged codes say
-                return code_of(*map(CheckMatrix.of_array, pair, ("hx", "hz")), has_gauge=True)
+                hx, hz = map(CheckMatrix.of_array, pair, ("hx", "hz"))
+                return code_of(hx, hz, has_gauge=True)
             return _from_pairs(zip(("hx", "hz"), pair, strict=True), "The pair")
         if isinstance(getattr(source, "code", None), AnyCode):
             circuit = ", or its .to_stim() where a circuit serves" * hasattr(source, "to_stim")
