@@ -1,6 +1,7 @@
 """The ZX-duality: exchange the states of (L, a) and (R, a^T), then apply H to all data."""
 
 import json
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,9 +12,9 @@ from bbforge.codes.bicycle import Code
 from bbforge.codes.homology import shifted
 from bbforge.codes.pauli import PAULIS
 from bbforge.compiler.automorphisms.moves import LogicalGate
-from bbforge.compiler.automorphisms.paths import moves_along, read_paths, write_paths
+from bbforge.compiler.automorphisms.paths import moves_along, neighbours, read_paths, write_paths
 from bbforge.compiler.automorphisms.swaps import swap_moves
-from bbforge.support.arrays import Ints
+from bbforge.support.arrays import Bools, Ints
 
 if TYPE_CHECKING:
     from bbforge.compiler.automorphisms.path_search import Found
@@ -22,6 +23,7 @@ SHIPPED = Path(__file__).with_name("dual_paths.json")
 """What the router finds for the catalogue. `python benchmarks/duality.py --write` renews it."""
 
 MAX_ROUTED_DUALITY = 2_000
+_MOST_ADDED = 2  # steps for detours. All states wait through them, so more would cost more than they save
 
 
 def dual_gate(code: Code, *, search: bool = True) -> LogicalGate:
@@ -34,6 +36,27 @@ def dual_gate(code: Code, *, search: bool = True) -> LogicalGate:
     if search and code.n <= MAX_ROUTED_DUALITY and (paths := _routed(code)) is not None:
         moves = min(moves_along(paths), moves, key=lambda steps: (len(steps), sum(map(len, steps))))
     return LogicalGate(code, "dual", moves, destination, True, notes)
+
+
+def detoured_moves(gate: LogicalGate, works: Callable[[Ints], Bools]) -> tuple[Ints, ...]:
+    """Moves for the duality over the pairs of qubits that `works` allows, or else the gate's own.
+
+    They leave out the states that have no way to their destinations.
+    """
+    code = gate.code
+    if code.n > MAX_ROUTED_DUALITY or works(np.vstack(gate.moves)).all():
+        return gate.moves
+    pairs = np.column_stack([np.arange(2 * code.n).repeat(code.weight), neighbours(code).ravel()])
+    return _detours(code, works(pairs).tobytes(), len(gate.moves)) or gate.moves
+
+
+@lru_cache(maxsize=32)
+def _detours(code: Code, works: bytes, steps: int) -> tuple[Ints, ...]:
+    from bbforge.compiler.automorphisms.path_search import find_detours
+
+    allowed = np.frombuffer(works, dtype=bool).reshape(-1, code.weight)
+    paths = find_detours(code, dual_destination(code)[0], allowed, range(steps, steps + _MOST_ADDED + 1))
+    return () if paths is None else moves_along(paths)
 
 
 def shipped_dual_gate(code: Code) -> LogicalGate | None:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from bbforge.codes.bicycle import Code
 from bbforge.codes.homology import shifted
@@ -17,7 +19,7 @@ from bbforge.compiler.automorphisms.negotiated_congestion import (
     no_congestion,
 )
 from bbforge.compiler.automorphisms.paths import fewest_moves, moves_from_origin, neighbours
-from bbforge.support.arrays import Ints
+from bbforge.support.arrays import Bools, Ints
 from bbforge.support.progress import Update, progress
 
 WORK = 3 * 10**9
@@ -62,6 +64,25 @@ def find_paths(code: Code, destination: Ints, symmetries: Sequence[Ints], longes
                 longest = len(paths) - 3
             needed = search.needed
     return Found(paths, needed)
+
+
+def find_detours(code: Code, destination: Ints, works: Bools, lengths: Sequence[int]) -> Ints | None:
+    """Paths of the first of these `lengths` that fits, over the couplers of `neighbours` that work.
+
+    States that cannot reach their destinations get no path.
+    """
+    qubits = np.arange(2 * code.n)
+    reachable = np.where(works, neighbours(code), qubits[:, None])
+    graph = csr_matrix((np.ones(reachable.size), (qubits.repeat(code.weight), reachable.ravel())))
+    distances = dijkstra(graph, indices=qubits[: code.n])[qubits[: code.n], destination]
+    if not (arrives := distances <= max(lengths)).any():
+        return None
+    whole = _network(code, destination, [qubits])
+    network = whole._replace(neighbours=reachable.astype(np.uint16), nearest=whole.nearest[arrives])
+    with progress("Routing the duality round the damage", WORK) as update:
+        search = _PathSearch(code, network, int(distances[arrives].max()), update)
+        congestion = next(filter(None, (search.attempt(steps, _FITTING) for steps in lengths)), None)
+        return congestion and _images(search.tidied(congestion), [qubits])
 
 
 class _PathSearch:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -83,10 +83,22 @@ class GateQueue:
         destination = np.concatenate([gate.destination, *map(gate.check_destination, PAULIS)])
         data, checks = np.split(np.column_stack([np.arange(len(destination)), destination]), 2)
         permutation = Permutation(on_all(data), state.check_at[on_all(checks)], gate.hadamard)
+        steps = zip_longest(*(self._moves(step, module) for module in modules), fillvalue=data[:0])
         with state.joins.around("duality", modules if gate.hadamard else []):
-            move_states(
-                state, modules, list(map(on_all, gate.moves)), permutation, gate.name, self._protected
-            )
+            move_states(state, modules, list(map(np.vstack, steps)), permutation, gate.name, self._protected)
+
+    def _moves(self, step: Shift | Dual, module: Memory) -> list[Ints]:
+        """The gate's moves in this module. `gates` keeps the deepest that any module has taken."""
+        from bbforge.compiler.automorphisms.duality import detoured_moves
+        from bbforge.compiler.automorphisms.gates import paper_gate
+
+        gate, qubits = self.gates[step], module.whole.qubits
+        if module.couplers is None or not gate.hadamard:
+            return [qubits[move] for move in gate.moves]
+        moves = detoured_moves(paper_gate(self._code, step), lambda pairs: module.works(qubits[pairs]))
+        if len(moves) >= len(gate.moves):
+            self.gates[step] = replace(gate, moves=moves)
+        return [qubits[move] for move in moves]
 
     def _walk(self, run: Sequence[_Queued]) -> None:
         """Do the shifts within these plain cycles, and within more if `plan_walk` finds them too few."""

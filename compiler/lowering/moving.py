@@ -34,7 +34,7 @@ def move_states(
     """Make the `moves` that carry out the permutation of these memories, and any H."""
     builder, (sources, targets) = state.builder, permutation.data.T
     lost = np.concatenate([memory.lost for memory in memories])
-    moves, arrives = _passable(memories[0], moves, sources, ~np.isin(sources, lost))
+    moves, arrives = _passable(memories[0], moves, sources, targets, ~np.isin(sources, lost))
     # Each type of check takes half of the erasures.
     erased = {pauli: np.flatnonzero(~arrives)[at::2] for at, pauli in enumerate(PAULIS)}
     measured = {pauli: np.setdiff1d(sources[rows], lost) for pauli, rows in erased.items()}
@@ -62,15 +62,17 @@ def move_states(
 
 
 def _passable(
-    memory: Memory, moves: Sequence[Ints], sources: Ints, exists: Bools
+    memory: Memory, moves: Sequence[Ints], sources: Ints, targets: Ints, exists: Bools
 ) -> tuple[list[Ints], Bools]:
     """The moves of the states that can go all the way, and which of those on `sources` they are."""
-    state_on = np.full(max(int(each.max(initial=0)) for each in (sources, *moves)) + 1, -1)
+    state_on = np.full(max(int(each.max(initial=0)) for each in (sources, targets, *moves)) + 1, -1)
     state_on[sources], arrives, movers = np.arange(len(sources)), exists.copy(), []
+    ends = sources.copy()
     for move in moves:
         movers.append(state_on[move[:, 0]])
-        state_on[move[:, 1]] = movers[-1]
+        state_on[move[:, 1]], ends[movers[-1]] = movers[-1], move[:, 1]
         arrives[movers[-1][~memory.works(move)]] = False
+    arrives &= ends == targets
     return [move[arrives[states]] for move, states in zip(moves, movers, strict=True)], arrives
 
 

@@ -64,6 +64,17 @@ def test_a_state_passes_an_omitted_check_whose_two_couplers_work():
     assert sum(erases) == 2  # the two terms of the hop
 
 
+@pytest.mark.parametrize("seed", slow_after(1, range(12)))
+def test_the_duality_goes_round_dead_parts_and_erases_no_state(seed):
+    code, rng = load_code("bb72"), np.random.default_rng(seed)
+    options = {"program": "cycles 2; dual; cycles 2", "basis": "XZ"}
+    check, edges = code.n + rng.integers(code.n // 2), np.array(tanner_edges(code))
+    coupler = rng.choice(edges[edges.max(axis=1) >= code.n + code.n // 2])
+    result = quiet_compile(code, **damaged(code, options, [check], [coupler]))
+    assert not any("The damage blocks" in note for note in result.notes)
+    assert_sound(result)
+
+
 @pytest.mark.parametrize("gate", ["shift x", "dual"])
 def test_a_gate_acts_as_on_the_intact_chip(gate):
     """A logical X before the gate flips the same outcomes, and no detector."""
@@ -89,7 +100,7 @@ def test_a_gate_acts_as_on_the_intact_chip(gate):
 
 
 def test_a_gate_that_erases_too_much_is_refused_with_the_parts_in_its_way():
-    options = damaged("bb18", {"program": "cycles 2; dual; cycles 2"}, [0, 21, 30])
+    options = damaged("bb18", {"program": "cycles 2; dual; cycles 2"}, [0, 1])
     with pytest.raises(
         DoesNotFit, match=r"'dual' would have to leave .* L\(1\) on the dead qubit 0"
     ) as refusal:
