@@ -41,6 +41,7 @@ class Merge:
         outer: Vertex checks, and the data between them, that a patch may attach to.
         unchecked_cycles: Sets of added data that no check covers, and whose parity at the split is even.
         distance: Proven bounds on the merged code's distance, if it was searched.
+        kind: For a unit's merge, how much of the unit it takes, and whether it mixes X and Z.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Merge:
     outer: Ints = field(default_factory=lambda: NO_PAIRS)
     unchecked_cycles: tuple[Ints, ...] = ()
     distance: tuple[int, int] | None = None
+    kind: str | None = None
 
     @property
     def is_css(self) -> bool:

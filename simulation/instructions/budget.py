@@ -42,7 +42,8 @@ def logical_summary(compilation: Compilation) -> dict[str, Any] | None:
         "logical_qubits": [slot + 1 for slot in compilation.logical.slots],
         "qubits": len(compilation.circuit.active),
         "time_steps": compilation.circuit.depth,
-        "instructions": counts,
+        "instructions": _by_kind(plan, counts),
+        "counts": counts,
         "expected_failure": None if why_not else -math.expm1(-sum(errors.values())),
         "expected_errors": errors,
         "distances": {name: rate.distance for name, rate in known.items()},
@@ -71,6 +72,15 @@ def instruction_counts(compilation: Compilation) -> dict[str, int]:
         **Counter(names[run.merge] for run in assembly.merges),
     }
     return {name: count for name, count in counts.items() if count}
+
+
+def _by_kind(plan: AncillaPlan, counts: dict[str, int]) -> dict[str, int]:
+    """The counts, with the products of a unit in four kinds."""
+    kinds = {name: merge.kind for merge, name in instruction_names(plan).items() if merge.kind}
+    summed: Counter[str] = Counter()
+    for name, count in counts.items():
+        summed[kinds.get(name, name)] += count
+    return dict(summed)
 
 
 def _mismatch(compilation: Compilation) -> str | None:

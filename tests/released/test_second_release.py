@@ -106,3 +106,11 @@ def test_a_yield_keeps_its_stored_counts():
     assert found.intact.rate.errors == stored["intact"]["errors"]
     assert [chip.dead_couplers for chip in found.chips] == [chip["dead_couplers"] for chip in stored["chips"]]
     assert Path("yield/stats.csv").read_bytes().startswith(before)
+
+
+def test_the_instructions_of_a_logical_circuit_keep_their_names():
+    bell = stim.Circuit("H 0\nCX 0 1\nM 0 1")
+    summary = quiet_compile("bb18", logical=bell).manifest["logical_circuit"]
+    assert summary["instructions"]["half unit (X or Z)"] == 3
+    assert summary["instructions"]["half unit (mixed)"] == 1
+    assert sum(summary["instructions"].values()) == sum(summary["counts"].values())

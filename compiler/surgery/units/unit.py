@@ -78,7 +78,8 @@ class Unit:
         first, second = self.first_logical, self.first_logical + self._design.operators.code.k // 2
         name = str(PauliString.positive(x1 << first | x2 << second, z1 << first | z2 << second))
         merge = self._graph.merge(name, [factor for power, factor in chosen if power], edges)
-        return replace(merge, distance=self._design.distance)
+        kind = f"{'whole' if on_left and on_right else 'half'} unit ({'X or Z' if merge.is_css else 'mixed'})"
+        return replace(merge, distance=self._design.distance, kind=kind)
 
     def finish(self) -> AncillaSystem:
         """The system with its 15 merges. Those of one half come first, beginning with the first X."""

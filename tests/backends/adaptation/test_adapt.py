@@ -10,6 +10,7 @@ import bbforge
 from bbforge import DoesNotFit, InputError, validate
 from bbforge.codes.spec import load_code
 from tests.backends.samples import tanner_edges
+from tests.damaged_chips import assert_sound
 from tests.helpers import TORIC, cli, parities, quiet_compile, random_code, run_on_aer, two_qubit_pairs
 
 pytestmark = pytest.mark.usefixtures("parities_only")
@@ -138,10 +139,15 @@ def test_a_mapping_file_may_leave_places_empty(line, tmp_path):
     assert validate("bb18", "kunlun", mapping=path).verdict == "does-not-fit"
 
 
-@pytest.mark.parametrize("program", ["dual", "measure-logical X1"])
-def test_steps_that_need_more_of_the_chip_are_refused(program):
+def test_a_step_that_needs_more_of_the_chip_is_refused():
     with pytest.raises(DoesNotFit, match="does not help"):
-        quiet_compile("bb18", device="kunlun", adapt=True, program=program, basis="Z")
+        quiet_compile("bb18", device="kunlun", adapt=True, program="measure-logical X1", basis="Z")
+
+
+def test_the_duality_goes_round_the_check_qubits_that_a_chip_lacks():
+    result = quiet_compile("bb18", device="kunlun", adapt=True, program="cycles 1; dual; cycles 1", basis="Z")
+    assert not any("The damage blocks" in note for note in result.notes)
+    assert_sound(result)
 
 
 def test_routing_comes_second():
