@@ -7,6 +7,8 @@ from tests.helpers import TORIC, parities, quiet_compile
 @pytest.mark.parametrize(
     "gates", [["cz", "rz", "sx", "x", "measure"], ["ecr", "rz", "sx", "x", "measure", "reset"]]
 )
+@pytest.mark.slow
+@pytest.mark.headline
 def test_logical_outcomes_survive_routing_and_native_gates(gates):
     device = load_device(load_device("grid:7x7").to_dict() | {"gates": gates})
     program = "prepare Z; prepare-logical X1; measure-logical X1; measure-logical X2; measure X"

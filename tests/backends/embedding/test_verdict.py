@@ -77,6 +77,8 @@ def test_a_search_that_runs_out_of_time_is_undecided():
         validate("gross", "grid:20x20", time_limit=-1)
 
 
+@pytest.mark.slow
+@pytest.mark.headline
 def test_a_code_with_ancilla_systems_is_embedded_and_diagnosed():
     options = {"ancilla": "layered", "ancilla_layers": 3}
     needed = bbforge.compile("bb72", rounds=1, **options).device

@@ -17,7 +17,7 @@ from tests.backends.routing.support import (
     random_device,
     routed_on,
 )
-from tests.helpers import DISCONNECTED, TORIC, WEIGHT_8, pauli, random_code, two_qubit_pairs
+from tests.helpers import DISCONNECTED, TORIC, WEIGHT_8, pauli, random_code, slow_after, two_qubit_pairs
 
 pytestmark = pytest.mark.usefixtures("parities_only")
 
@@ -31,7 +31,7 @@ def random_program(code, rng):
     return "; ".join(["prepare", *middle, "measure"])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", slow_after(5, range(12)))
 def test_random_programs_on_random_devices(seed):
     code, rng = random_code(seed), np.random.default_rng(seed)
     circuit = plain(code, program=random_program(code, rng), basis=["Z", "X", "XZ"][seed % 3])

@@ -5,7 +5,7 @@ import stim
 
 import bbforge
 from bbforge import BBForgeWarning, Code, InputError
-from tests.helpers import quiet_compile, random_code, two_qubit_pairs
+from tests.helpers import quiet_compile, random_code, slow_after, two_qubit_pairs
 
 
 def random_steps(rng, code):
@@ -14,7 +14,7 @@ def random_steps(rng, code):
     return [rng.choice([*makers, lambda: "dual"])() for _ in range(rng.randint(0, 6))]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", slow_after(24, range(60)))
 def test_random_programs_have_all_their_parities(seed):
     rng, code = Random(seed), random_code(seed % 30)
     basis, steps = rng.choice(["Z", "X", "XZ"]), random_steps(rng, code)

@@ -51,7 +51,7 @@ def assert_measures(code, products, size, basis="Z", **options):
     return result
 
 
-@pytest.mark.parametrize("seed", slow_after(4, range(8)))
+@pytest.mark.parametrize("seed", slow_after(2, range(8)))
 def test_gauged_systems_measure_any_product_of_any_code(seed):
     rng = Random(seed)
     code = [BB18, TORIC, random_code(seed)][seed % 3]
@@ -123,6 +123,8 @@ def test_mixed_products_run_on_devices_as_openqasm(options, reset, dead):
         assert (first != second).all() and not parities(bits, each.manifest["detectors"]).any()
 
 
+@pytest.mark.slow
+@pytest.mark.headline
 def test_a_mixed_product_is_routed_onto_a_grid():
     options = {"program": "prepare X; measure-logical Y1*X3; measure-logical Y1*X3", "rounds": 1}
     first, second = outcome_bits(quiet_compile(BB18, device="grid:8x8", route=True, verify=True, **options)).T

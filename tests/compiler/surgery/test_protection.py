@@ -71,10 +71,10 @@ def test_random_programs_on_random_codes_keep_the_memorys_distance(seed):
         ("bb18", "prepare X; measure-logical X1*Z3; cycles 1; measure-logical X1*Z3; measure", {}, 3),
         ("bb18", "dual; shift x*y; measure-logical Y1*Y3", UNIT, 3),
         ("bb18", "shift x*y; dual; shift x; cycles 2", {"basis": "XZ"}, 3),
-        ("bb72", "cycles 1; measure-logical Y1; cycles 1", {"basis": "XZ"}, 6),
         *(
             pytest.param(*case, marks=HEADLINE)
             for case in [
+                ("bb72", "cycles 1; measure-logical Y1; cycles 1", {"basis": "XZ"}, 6),
                 ("bb72", "cycles 1; measure-logical Y2; cycles 1", {"basis": "XZ"}, 6),
                 ("bb72", "measure-logical X1*Z7; measure-logical Z1*X7", UNIT, 6),
                 ("bb72", "measure-logical X1*Z7; dual; cycles 2", UNIT, 6),

@@ -11,7 +11,15 @@ from bbforge import Code, InputError, load_code
 from bbforge.compiler.surgery.patch import Patch
 from tests.codes.test_logicals import NO_TRIPLE
 from tests.compiler.surgery.outcomes import outcome_bits
-from tests.helpers import DISCONNECTED, TORIC, parities, quiet_compile, random_code, two_qubit_pairs
+from tests.helpers import (
+    DISCONNECTED,
+    TORIC,
+    parities,
+    quiet_compile,
+    random_code,
+    slow_after,
+    two_qubit_pairs,
+)
 
 SMALL = load_code("bb18")
 KINDS = ["gauged", "layered"]
@@ -153,7 +161,7 @@ def replay(result, bits):
     return bound
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", slow_after(8, range(24)))
 def test_random_programs_do_what_bare_qubits_do(seed):
     rng = Random(seed)
     code = [SMALL, SMALL, TORIC, DISCONNECTED, NO_TRIPLE, random_code(seed)][seed % 6]

@@ -15,7 +15,7 @@ from bbforge.compiler.options import AncillaOptions
 from bbforge.compiler.surgery.plan import plan_ancillas
 from bbforge.layouts.planar.nested_drawing import nested_drawing
 from bbforge.layouts.planar.thickness import assign_layers
-from tests.helpers import TWISTED, WEIGHT_8, cli, quiet_compile, random_code
+from tests.helpers import TWISTED, WEIGHT_8, cli, quiet_compile, random_code, slow_after
 
 GROSS = load_code("gross")
 
@@ -67,7 +67,7 @@ def test_the_papers_systems_on_the_gross_code():
     )
 
 
-@pytest.mark.parametrize("code", ["bb18", "bb72", "bb90", "gross", TWISTED], ids=str)
+@pytest.mark.parametrize("code", slow_after(2, ["bb18", "bb72", "bb90", "gross", TWISTED]), ids=str)
 def test_the_patch_joins_the_layered_system_in_two_layers(code):
     result = quiet_compile(code, program="store 1", ancilla="layered", ancilla_layers=3, rounds=1)
     assert len(layer_graphs(result)) == 2
@@ -92,7 +92,7 @@ def test_gauging_the_gross_code(kind, qubits):
     assert len(layer_graphs(quiet_compile(GROSS, ancilla=kind, probes="X1,Z1", rounds=1))) == 2
 
 
-@pytest.mark.parametrize("code", [WEIGHT_8, *map(random_code, range(12))], ids=repr)
+@pytest.mark.parametrize("code", slow_after(5, [WEIGHT_8, *map(random_code, range(12))]), ids=repr)
 def test_gauging_keeps_the_distance_of_any_code(code):
     d = distance(code.hx.toarray(), code.hz.toarray())
     probes = f"X{code.k},Z1*Z2"
@@ -114,6 +114,8 @@ def test_couplers_that_fit_no_layer_get_a_new_one():
     assert all(nx.is_planar(nx.Graph(complete[layer_of == layer].tolist())) for layer in range(3))
 
 
+@pytest.mark.slow
+@pytest.mark.headline
 def test_every_listed_route_brings_its_operator_to_the_probe():
     found = json.loads(cli("ancilla", "bb72", "--ancilla", "layered", "--json").stdout)
     reach = {row["operator"]: row for row in found["reach"]}

@@ -24,6 +24,8 @@ def distance_by_stim_model(code, schedule, rounds=None):
     return result.lower
 
 
+@pytest.mark.slow
+@pytest.mark.headline
 def test_every_schedule_has_the_distance_of_its_class():
     code = load_code("bb72")
     search = CandidateSearch(code, 2, math.inf, 0)
@@ -48,6 +50,8 @@ def test_other_weights_are_ranked_like_one_by_one(terms):
     assert result.default.schedules == (default_schedule(code),)
 
 
+@pytest.mark.slow
+@pytest.mark.headline
 def test_pairs_are_dropped_only_if_they_cannot_exceed_the_distance():
     code = load_code("l=4, m=4, a=1+x, b=1+y")
     search, schedules = CandidateSearch(code, 3, math.inf, 0), list(all_schedules(code))[::2]
