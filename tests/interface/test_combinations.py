@@ -77,6 +77,9 @@ CONTRADICTIONS = "|".join(
         "measures fixed operators",
         "cannot measure",
         "paper's schedule",
+        "A best schedule comes only with",
+        "Basis XZ has one noiseless first step",
+        "strikes once in each cycle",
         "split",
     ]
 )
