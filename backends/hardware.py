@@ -79,7 +79,7 @@ class Hardware:
 
             return [morphing_memory(self.layout.morphing)]
         plan, timetables = self.ancillas, timetables_of(self.code, schedules)
-        modules = [block for block in self.blocks if block.first_logical is not None]
+        modules = [block for block in self.blocks if block.is_module]
         memories = [Memory(block, [on_module(each, block) for each in timetables]) for block in modules]
         if plan and plan.patch:
             memories.append(Memory(plan.patch.block, list(map(plan.patch.timetable, timetables))))

@@ -33,6 +33,11 @@ class Block:
     def k(self) -> int:
         return len(self.code.logicals.x)
 
+    @property
+    def is_module(self) -> bool:
+        """Whether it holds a copy of the user's code, and is no patch."""
+        return self.first_logical is not None
+
     @cached_property
     def qubits(self) -> Ints:
         """In the code's own order: the data, the qubits of the X checks, and those of the Z checks."""

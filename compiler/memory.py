@@ -125,7 +125,12 @@ class Memory:
         """Whether each of these couplers may be used."""
         if self.couplers is None:
             return np.ones(len(pairs), dtype=bool)
-        return np.isin(np.sort(pairs) @ _PAIR_KEY, np.sort(self.couplers) @ _PAIR_KEY)
+        return np.isin(np.sort(pairs) @ _PAIR_KEY, self._coupler_keys)
+
+    @cached_property
+    def _coupler_keys(self) -> Ints:
+        assert self.couplers is not None
+        return np.sort(self.couplers) @ _PAIR_KEY
 
     def running(self, timetables: Sequence[Timetable]) -> Sequence[Timetable]:
         """What it runs of these timetables of `whole`, in turn."""

@@ -58,7 +58,7 @@ class Adaptation:
     @property
     def modules(self) -> Sequence[Puncture]:
         blocks = self.damage.hardware.blocks
-        return [p for p, block in zip(self.punctures, blocks, strict=True) if block.first_logical is not None]
+        return [p for p, block in zip(self.punctures, blocks, strict=True) if block.is_module]
 
     @property
     def k(self) -> int:

@@ -12,7 +12,7 @@ from bbforge.support.errors import counted
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """The fields are those of an `Adaptation`."""
+    """The fields are those of an `Adaptation`, which imports this module."""
 
     damage: Damage
     omitted: Ints
@@ -70,7 +70,7 @@ class Description:
 
     @property
     def _whole_k(self) -> int:
-        return sum(block.k for block in self.damage.hardware.blocks if block.first_logical is not None)
+        return sum(block.k for block in self.damage.hardware.blocks if block.is_module)
 
     @property
     def _logical_qubits(self) -> str:

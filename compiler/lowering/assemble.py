@@ -81,7 +81,7 @@ def assemble(
             reason = f"logical operations need every logical qubit, and a block keeps {memory.block.k}."
             raise Obstructed(reason, memory.lost)
     needs_patch = reads_patch_next(steps)
-    held = [each.block.k for each in memories if each.whole.first_logical is not None or needs_patch[0]]
+    held = [each.block.k for each in memories if each.whole.is_module or needs_patch[0]]
     spare = sum(held) if Prepare("XZ") in steps else 0
     references = QubitAllocator(len(coordinates)).take(spare)
     places = np.vstack([coordinates, np.column_stack([np.arange(spare), np.full(spare, -2)])])

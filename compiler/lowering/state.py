@@ -43,7 +43,7 @@ class CompileState:
     def __init__(self, memories: Sequence[Memory], coordinates: Floats, spare: int, complete: bool) -> None:
         self.complete = complete
         self.memory = memories[0]
-        self.modules = [each for each in memories if each.whole.first_logical is not None]
+        self.modules = [each for each in memories if each.whole.is_module]
         self.patch = next((each for each in memories if each not in self.modules), None)
         self.live: list[Memory] = []
         self.builder = CircuitBuilder(coordinates)
@@ -72,7 +72,7 @@ class CompileState:
 
     def physical(self, product: PauliString) -> PauliString:
         """The operator on the qubits that a product of the tracker now is."""
-        return self.end_code(self.memory).operator(self.tracker.operator(product))
+        return self.memory.end_code(self.builder.num_cycles).operator(self.tracker.operator(product))
 
     def logical_qubits(self, memory: Memory) -> range:
         return self._entries[memory].logical_qubits

@@ -70,6 +70,15 @@ class Merge:
     def couplers(self) -> Ints:
         return np.vstack([self.vertex_gates, self.deforming_gates, self.bell_pairs])
 
+    def check_of(self, qubit: int) -> int:
+        """The check that a check qubit serves. A Bell pair is one check, which goes by its first qubit."""
+        return self.first_of.get(qubit, qubit)
+
+    @cached_property
+    def first_of(self) -> dict[int, int]:
+        """The first qubit of each Bell pair, by its second."""
+        return {partner: check for check, partner in self.bell_pairs.tolist()}
+
     def measures(self, block: Block) -> bool:
         return bool(self.operator.qubits & gf2.pack(block.data))
 

@@ -96,11 +96,10 @@ def merged_code(
         raise InputError(f"The unit has no merged code for {name}. Name one of {', '.join(merges)}.")
 
     own = [(check, data, p) for p in PAULIS for check, data in hardware.blocks[0].edges(p).tolist()]
-    first_of = {partner: check for check, partner in merge.bell_pairs.tolist()}
     data_qubits = np.append(np.arange(code.n), merge.data)
     letters: dict[int, dict[int, str]] = defaultdict(dict)
     for check, data, letter in own + merge.gates:
-        letters[first_of.get(check, check)][int(np.searchsorted(data_qubits, data))] = letter
+        letters[merge.check_of(check)][int(np.searchsorted(data_qubits, data))] = letter
     checks = sorted(letters)
     rows = [letters[check] for check in checks]
     if hardware.ancillas.kind == "layered":  # its loops follow from no checks, as those of a graph do

@@ -46,12 +46,11 @@ class MergedCodeSearch:
             *((c, d, pauli) for block in blocks for pauli in PAULIS for c, d in block.edges(pauli).tolist()),
             *merge.gates,
         ]
-        first_of = {partner: check for check, partner in merge.bell_pairs.tolist()}
         rows: dict[int, int] = {}
         self._on: dict[int, list[tuple[int, int, str]]] = defaultdict(list)
         for check, data, letter in self._gates:
             if self._letters != (letter,):
-                row = rows.setdefault(first_of.get(check, check), len(rows))
+                row = rows.setdefault(merge.check_of(check), len(rows))
                 self._on[data].append((check, 1 << row, letter))
         self._num_checks = len(rows)
         self._logicals = _logicals(merge, blocks)

@@ -177,7 +177,7 @@ class View:
                 return self._after(data, letter, self._times[check, data])
             return reduce(_Effect.plus, (spread(data, *gate) for gate in gates_of[data]))
 
-        first_of = {partner: check for check, partner in self._merge.bell_pairs.tolist()}
+        first_of = self._merge.first_of
         for check in gates_of:
             effect, is_vertex = _Effect(), check in vertices
             targets = [data for data, _ in gates_of[check]] + ([first_of[check]] if check in first_of else [])

@@ -111,9 +111,8 @@ class PlacedMerge:
 
     def _gates(self, times: GateTimes) -> list[CheckGate]:
         """Those of the merge's gates that have a time. A Bell pair is one check."""
-        first_of = {partner: check for check, partner in self.left.bell_pairs.tolist()}
         return [
-            CheckGate(times[check, data], int(self._state.check_at[first_of.get(check, check)]), data, letter)
+            CheckGate(times[check, data], int(self._state.check_at[self.left.check_of(check)]), data, letter)
             for check, data, letter in self.left.gates
             if (check, data) in times
         ]

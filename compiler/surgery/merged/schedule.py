@@ -89,13 +89,12 @@ def check_merged_schedule(merge: Merge, own: Timetable, schedule: GateTimes) -> 
     times = own_times(own) | schedule
     if len({(qubit, at) for gate, at in times.items() for qubit in gate}) < 2 * len(times):
         raise ValueError("a qubit has two gates at once")
-    first_of = {partner: check for check, partner in merge.bell_pairs.tolist()}
-    if any(c in first_of and at < schedule[first_of[c], c] for (c, _), at in schedule.items()):
+    if any(c in merge.first_of and at < schedule[merge.first_of[c], c] for (c, _), at in schedule.items()):
         raise ValueError("a gate comes before its Bell pair")
     on: dict[int, list[tuple[int, int, str]]] = {}
     own_gates = [(c, d, pauli) for pauli, rows in own.items() for c, d in rows[:, [QUBIT, DATA]].tolist()]
     for check, data, letter in own_gates + merge.gates:
-        on.setdefault(data, []).append((times[check, data], first_of.get(check, check), letter))
+        on.setdefault(data, []).append((times[check, data], merge.check_of(check), letter))
     orders = Counter(
         (a, b) for met in on.values() for (_, a, p), (_, b, q) in combinations(sorted(met), 2) if p != q
     )
